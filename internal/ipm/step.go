@@ -1,0 +1,113 @@
+package ipm
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/internal/kernel"
+	"github.com/lqrfit/lqrfit/internal/sparse"
+)
+
+// advance takes one predictor-corrector step, and reports whether it could.
+func (s *Solver) advance() bool {
+	if !s.factor() {
+		return false
+	}
+	at, step := s.point, s.step
+	floats.ScaleTo(s.target, -1, at.y)
+	s.direction()
+	length := s.stepLength(1)
+	if len(s.cones) > 0 {
+		gap := kernel.Dot(at.s, at.y)
+		predicted := gap + length*(kernel.Dot(at.s, step.y)+kernel.Dot(step.s, at.y)+length*kernel.Dot(step.s, step.y))
+		ratio := min(1, predicted/gap)
+		for _, c := range s.cones {
+			c.correct(s.target, ratio*ratio*gap/s.degree)
+		}
+		s.direction()
+		// Keep further from the boundary when the predictor did badly.
+		length = s.stepLength(0.9 + 0.095*length)
+	}
+	if length == 0 || !(norm(step.x)+norm(step.y) < 1e150) {
+		return false
+	}
+	floats.AddScaled(at.x, length, step.x)
+	floats.AddScaled(at.s, length, step.s)
+	floats.AddScaled(at.y, length, step.y)
+	return true
+}
+
+// factor forms and factors the Newton matrix P + AᵀEA. Where the solutions are
+// not unique it tends to a singular matrix, so it is damped as far as needed.
+func (s *Solver) factor() bool {
+	for _, c := range s.cones {
+		if !c.linearize(s.point.s, s.point.y) {
+			return false
+		}
+	}
+	h, p := s.newton, s.problem.P
+	for damping := 1e-15; damping < 1e-5; damping *= 1e3 {
+		clear(h.data)
+		for j := 0; p != nil && j < p.Cols; j++ {
+			rows, values := sparse.Column(p, j)
+			for k, i := range rows {
+				*h.at(i, j) = values[k]
+			}
+		}
+		for _, c := range s.cones {
+			c.addCurvature(h)
+		}
+		if s.equalities != nil {
+			s.equalities.augment(h)
+		}
+		if h.factor(damping) && (s.equalities == nil || s.equalities.factor(h, damping)) {
+			return true
+		}
+	}
+	return false
+}
+
+// direction solves for the step that removes the residuals and has
+// dY = target - sym(S⁻¹·dS·Y).
+func (s *Solver) direction() {
+	a, step, zero := s.problem.A, s.step, s.problem.Cones.Zero
+	floats.ScaleTo(step.s, -1, s.primalResidual)
+	clear(step.y[:zero])
+	if norm(step.s) <= 1e-15*norm(s.point.s) {
+		// Feasible already, as after any full step: skip the products.
+		clear(step.s)
+		copy(step.y[zero:], s.target[zero:])
+	} else {
+		s.dualSteps()
+	}
+	floats.ScaleTo(step.x, -1, s.dualResidual)
+	sparse.AddTMul(step.x, -1, a, step.y)
+	if s.equalities != nil {
+		s.equalities.solve(s.newton, step.x, step.y[:zero], step.s[:zero])
+	} else {
+		s.newton.solve(step.x)
+	}
+	sparse.AddMul(step.s, -1, a, step.x)
+	clear(step.s[:zero])
+	s.dualSteps()
+}
+
+func (s *Solver) dualSteps() {
+	for _, c := range s.cones {
+		c.dualStep(s.step.y, s.target, s.step.s)
+	}
+}
+
+// stepLength returns a step of at most 1 that covers at most the given fraction
+// of the way to the boundary. A few trial factorisations find it for less than
+// one eigenvalue would cost.
+func (s *Solver) stepLength(fraction float64) float64 {
+	reach, cut := 1/fraction, 0.01
+	for _, c := range s.cones {
+		for !c.admits(reach) {
+			if reach, cut = reach*(1-cut), min(2.5*cut, 0.25); reach < 1e-7 {
+				return 0
+			}
+		}
+	}
+	return reach * fraction
+}

@@ -1,0 +1,72 @@
+// Package sparse multiplies by the matrices of a valid conic problem.
+package sparse
+
+import (
+	"iter"
+
+	"github.com/lqrfit/lqrfit/conic"
+	"github.com/lqrfit/lqrfit/internal/kernel"
+)
+
+// Entries yields the entries of a, column by column. A nil a has none.
+func Entries(a *conic.Matrix) iter.Seq[conic.Entry] {
+	return func(yield func(conic.Entry) bool) {
+		for j := 0; a != nil && j < a.Cols; j++ {
+			for k := a.ColStart[j]; k < a.ColStart[j+1]; k++ {
+				if !yield(conic.Entry{Row: a.RowIndex[k], Col: j, Value: a.Values[k]}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Column returns the rows and values of column j.
+func Column(a *conic.Matrix, j int) ([]int, []float64) {
+	from, to := a.ColStart[j], a.ColStart[j+1]
+	return a.RowIndex[from:to], a.Values[from:to]
+}
+
+// AddMul adds alpha·Ax to dst.
+func AddMul(dst []float64, alpha float64, a *conic.Matrix, x []float64) {
+	for j, xj := range x {
+		for k := a.ColStart[j]; k < a.ColStart[j+1]; k++ {
+			dst[a.RowIndex[k]] += alpha * a.Values[k] * xj
+		}
+	}
+}
+
+// AddTMul adds alpha·Aᵀy to dst.
+func AddTMul(dst []float64, alpha float64, a *conic.Matrix, y []float64) {
+	for j := range dst {
+		for k := a.ColStart[j]; k < a.ColStart[j+1]; k++ {
+			dst[j] += alpha * a.Values[k] * y[a.RowIndex[k]]
+		}
+	}
+}
+
+// SymMul sets dst to Px, where p is the upper triangle of P, or nil for zero.
+func SymMul(dst []float64, p *conic.Matrix, x []float64) {
+	clear(dst)
+	if p == nil {
+		return
+	}
+	for j, xj := range x {
+		rows, values := Column(p, j)
+		sum := 0.0
+		if last := len(rows) - 1; last >= 0 && rows[last] == j {
+			sum, rows = values[last]*xj, rows[:last]
+		}
+		for k, i := range rows {
+			dst[i] += values[k] * xj
+			sum += values[k] * x[i]
+		}
+		dst[j] += sum
+	}
+}
+
+// Objectives returns the primal and dual objectives at x and y, given px = Px.
+func Objectives(p *conic.Problem, x, y, px []float64) (primal, dual float64) {
+	half := kernel.Dot(x, px) / 2
+	return half + kernel.Dot(p.C, x) + p.Offset, -half - kernel.Dot(p.B, y) + p.Offset
+}

@@ -1,0 +1,9 @@
+//go:build !netlib
+
+package lapack
+
+// Implementation names the library behind large factorisations: "gonum" or,
+// under the build tag netlib, "openblas".
+const Implementation = "gonum"
+
+func choose(_, _ int) routines { return inGo{} }

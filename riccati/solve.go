@@ -1,0 +1,119 @@
+package riccati
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lqrfit/lqrfit/internal/dare"
+	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/valid"
+)
+
+// Cost is the stage cost xᵀQx + 2xᵀSu + uᵀRu.
+type Cost struct {
+	Q mat.Matrix // n×n, symmetric
+	R mat.Matrix // m×m, symmetric
+	S mat.Matrix // n×m; nil means zero
+}
+
+// Solution is a verified solution of a Riccati equation.
+type Solution struct {
+	P *mat.SymDense // the cost to go is xᵀPx
+	K *mat.Dense    // the optimal gain, for u = Kx
+
+	// Residual is the error in the equation relative to the size of its terms.
+	// It is at most 1e-8, and usually near 1e-16.
+	Residual float64
+	// SpectralRadius is that of A + BK. From Solve, it is below 1.
+	SpectralRadius float64
+}
+
+const (
+	maxResidual = 1e-8
+	// maxError bounds the last Newton correction, an estimate of the error in P.
+	maxError = 1e-5
+	// Round-off alone can move a pole from the unit circle by this much.
+	suspectMargin = 1e-6
+)
+
+// Solve returns the stabilising solution of
+//
+//	P = Q + AᵀPA - (AᵀPB + S)(R + BᵀPB)⁻¹(BᵀPA + Sᵀ)
+//
+// and its gain. A may be singular, Q semidefinite, and the units of states and
+// inputs far apart.
+//
+// An ordinary cost, with R positive definite and no negative values, has a
+// solution unless a [*ModeError] says why not. Other costs are solved where the
+// iteration converges; K is then a stationary point, not always a minimum.
+func Solve(ctx context.Context, a, b mat.Matrix, cost Cost) (*Solution, error) {
+	am, bm, err := valid.Dynamics(a, b)
+	if err != nil {
+		return nil, err
+	}
+	c, err := dare.NewCost(cost.Q, cost.R, cost.S, bm.Rows, bm.Cols)
+	if err != nil {
+		return nil, err
+	}
+	sx, su := balance(am, bm, c)
+	solver := dare.NewSolver(am, bm)
+	for _, start := range []func(context.Context, *dare.Solver, dare.Cost) bool{startByDoubling, startFromDefiniteCost} {
+		if !start(ctx, solver, c) || !(solver.Refine(ctx, c) <= maxError) {
+			continue
+		}
+		s := solutionOf(solver.Stage, c, solver.P)
+		if !(s.Residual <= maxResidual && s.SpectralRadius < 1) {
+			continue
+		}
+		if s.SpectralRadius > 1-suspectMargin && (!ordinary(c) || hiddenMode(solver.Stage, c) != nil) {
+			break
+		}
+		ix := dense.Reciprocals(sx)
+		s.P, s.K = solver.P.ScaleBy(ix, ix).Sym(), solver.K.ScaleBy(su, ix).Dense()
+		return &s, nil
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return nil, diagnose(solver.Stage, c)
+}
+
+func solutionOf(s *dare.Stage, c dare.Cost, next *dense.Matrix) Solution {
+	return Solution{P: s.P.Sym(), K: s.K.Dense(), Residual: s.Residual(c, next), SpectralRadius: s.F.SpectralRadius()}
+}
+
+func startByDoubling(ctx context.Context, s *dare.Solver, c dare.Cost) bool {
+	return s.Double(ctx, c)
+}
+
+// startFromDefiniteCost serves where doubling cannot: a singular R, or an
+// unstable mode that the cost ignores. Any stabilising gain starts Newton's method.
+func startFromDefiniteCost(ctx context.Context, s *dare.Solver, _ dare.Cost) bool {
+	return s.Double(ctx, neutralCost(s.B))
+}
+
+// neutralCost charges each input about as much as the state that it moves.
+func neutralCost(b *dense.Matrix) dare.Cost {
+	size := dense.Reciprocals(dense.New(b.Cols, b.Cols).TMul(b, b).UnitDiagonal())
+	return dare.Cost{Q: dense.Identity(b.Rows), R: dense.Identity(b.Cols).ScaleBy(size, size)}
+}
+
+// ordinary reports whether R is positive definite and no step has negative cost.
+func ordinary(c dare.Cost) bool {
+	return c.R.Definiteness() > 1e-14 && c.Joint().Definiteness() > -1e-10
+}
+
+func diagnose(s *dare.Stage, c dare.Cost) error {
+	if err := hiddenMode(s, c); err != nil {
+		return err
+	}
+	cause := "a mode is too close to being unreachable, or unseen by the cost, for double precision"
+	if !(c.R.Definiteness() > 1e-14) {
+		cause = "R is not positive definite, so the cost may have no minimum with a stable loop"
+	} else if !ordinary(c) {
+		cause = "the cost is negative for some states and inputs, so it may have no minimum"
+	}
+	return fmt.Errorf("%w: %s", ErrNoSolution, cause)
+}
