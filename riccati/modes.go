@@ -73,7 +73,7 @@ func unreachedModes(a, b *dense.Matrix) []complex128 {
 		extend(columns.Row(j), roundOff*floats.Norm(columns.Row(j), 2))
 	}
 	threshold := roundOff * a.Norm()
-	for i := 0; i < rank; i++ {
+	for i := 0; i < n && i < rank; i++ { // rank grows as the loop runs
 		extend(dense.Product(a, dense.Column(basis.Row(i))).Data, threshold)
 	}
 	reached := rank

@@ -58,6 +58,9 @@ func (m *Matrix) Set(i, j int, v float64) { m.Data[i*m.Cols+j] = v }
 // Row returns row i, sharing m's data.
 func (m *Matrix) Row(i int) []float64 { return m.Data[i*m.Cols : (i+1)*m.Cols] }
 
+// AppendRow adds a row at the bottom.
+func (m *Matrix) AppendRow(row []float64) { m.Rows, m.Data = m.Rows+1, append(m.Data, row...) }
+
 // Clone returns a copy of m, or nil for nil.
 func (m *Matrix) Clone() *Matrix {
 	if m == nil {
@@ -197,6 +200,12 @@ func (m *Matrix) AddTMul(alpha float64, a, b *Matrix) *Matrix {
 // AddMulT adds alpha·abᵀ to m and returns m.
 func (m *Matrix) AddMulT(alpha float64, a, b *Matrix) *Matrix {
 	return m.gemm(false, true, alpha, a, b, 1)
+}
+
+// AddOuter adds alpha·xyᵀ to m and returns m.
+func (m *Matrix) AddOuter(alpha float64, x, y []float64) *Matrix {
+	kernel.Gemm(false, false, m.Rows, m.Cols, 1, alpha, x, 1, y, m.Cols, 1, m.Data, m.Cols)
+	return m
 }
 
 // Product returns ab in a new matrix.

@@ -20,6 +20,14 @@ func (m *Matrix) Cholesky() bool {
 	return true
 }
 
+// CholeskyLogDet returns log det(UᵀU), where m is U.
+func (m *Matrix) CholeskyLogDet() (sum float64) {
+	for i := range m.Rows {
+		sum += 2 * math.Log(m.At(i, i))
+	}
+	return sum
+}
+
 // CholeskySolveVec overwrites x with (UᵀU)⁻¹x, where m is U.
 func (m *Matrix) CholeskySolveVec(x []float64) { kernel.CholeskySolve(m.Rows, m.Data, m.Cols, x) }
 

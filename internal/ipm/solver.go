@@ -149,7 +149,7 @@ func (s *Solver) Solve(ctx context.Context) (*conic.Solution, error) {
 	s.solution = conic.Solution{X: s.point.x, S: s.point.s, Y: s.point.y}
 	if s.settings.WarmStart && s.hasSaved {
 		s.point.copy(s.saved)
-		if err := s.iterate(ctx, true); err != nil || s.solution.Status == conic.Solved {
+		if err := s.iterate(ctx, true); err != nil || s.solution.Status == conic.Solved || s.solution.Status == conic.Inaccurate {
 			return &s.solution, err
 		}
 	}
@@ -209,10 +209,10 @@ func (s *Solver) iterate(ctx context.Context, warm bool) error {
 			s.solution.Status = conic.Unbounded
 		case s.solution.Iterations == s.settings.MaxIterations || warm && iteration == maxWarmIterations:
 			s.solution.Status = conic.IterationLimit
-		case s.advance():
+		case !s.exhausted(residual) && s.advance():
 			s.solution.Iterations++
 			continue
-		case max(residual, gap) <= nearly:
+		case max(residual, gap) <= max(nearly, 100*s.settings.Tolerance):
 			s.solution.Status = conic.Inaccurate
 		default:
 			s.solution.Status = conic.Failed
@@ -237,6 +237,12 @@ func (s *Solver) measure() (residual, gap float64) {
 	residual = max(norm(s.primalResidual)/(1+norm(p.B)), norm(s.dualResidual)/(1+norm(p.C)+norm(s.px)))
 	gap = max(kernel.Dot(at.s, at.y), math.Abs(s.solution.Objective-s.solution.DualObjective))
 	return residual, gap / (1 + math.Abs(s.solution.Objective))
+}
+
+// exhausted reports whether only round-off keeps the duality gap open, as it
+// does when the solution is huge.
+func (s *Solver) exhausted(residual float64) bool {
+	return max(residual, 100*kernel.Dot(s.point.s, s.point.y)/(1+math.Abs(s.solution.Objective))) <= s.settings.Tolerance
 }
 
 func norm(x []float64) float64 { return math.Sqrt(kernel.Dot(x, x)) }

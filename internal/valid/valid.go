@@ -62,12 +62,22 @@ func Matrix(name string, a mat.Matrix, rows, cols int) (*dense.Matrix, error) {
 		return nil, err
 	}
 	m := dense.From(a)
-	for i, v := range m.Data {
-		if !usable(v) {
-			return nil, Errorf(name, "has %s in row %d, column %d", describe(v), i/m.Cols+1, i%m.Cols+1)
+	for i := range m.Rows {
+		if err := Row(name, i, m.Row(i)); err != nil {
+			return nil, err
 		}
 	}
 	return m, nil
+}
+
+// Row checks that row i of a matrix is finite.
+func Row(name string, i int, row []float64) error {
+	for j, v := range row {
+		if !usable(v) {
+			return Errorf(name, "has %s in row %d, column %d", describe(v), i+1, j+1)
+		}
+	}
+	return nil
 }
 
 // Square is Matrix for a square matrix of any size.
@@ -172,6 +182,16 @@ func Positive[T int | float64](name string, v T) error {
 		return Errorf(name, "is %v, but must be positive, and at most %g", v, MaxMagnitude)
 	}
 	return nil
+}
+
+// Usable reports whether x would pass Vector.
+func Usable(x []float64) bool {
+	for _, v := range x {
+		if !usable(v) {
+			return false
+		}
+	}
+	return true
 }
 
 func usable(v float64) bool { return math.Abs(v) <= MaxMagnitude }

@@ -1,0 +1,19 @@
+version: "2"
+linters:
+  default: standard
+  enable: [bodyclose, copyloopvar, errorlint, gocritic, intrange, misspell, nilerr, revive, unconvert, unparam, usetesting]
+  settings:
+    misspell:
+      ignore-rules: [stabilisable, unstabilisable]
+    staticcheck:
+      dot-import-whitelist: [github.com/lqrfit/lqrfit/internal/testkit]
+    revive:
+      enable-default-rules: true
+      rules:
+        - name: dot-imports
+          arguments: [{allowedPackages: [github.com/lqrfit/lqrfit/internal/testkit]}]
+formatters:
+  enable: [gofmt]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lqrfit/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/lti"
+)
+
+type evalFlags struct {
+	common
+	policy string
+	demos  demoFlags
+}
+
+// evaluation is the JSON that eval prints.
+type evaluation struct {
+	Stable         bool      `json:"stable"`
+	SpectralRadius float64   `json:"spectral_radius"`
+	Cost           *float64  `json:"cost"`
+	Identity       []string  `json:"assumed_identity,omitempty"`
+	Rows           int       `json:"rows,omitempty"`
+	RMSError       []float64 `json:"rms_error,omitempty"`
+}
+
+func evalCommand() *cobra.Command {
+	f := new(evalFlags)
+	cmd := &cobra.Command{
+		Use:   "eval --system S.json --policy P.json",
+		Short: "Give a policy's stability, exact cost and error on demonstrations",
+		Long: `Give a policy's stability and its exact expected cost under the system file's
+Q, R, S and W. A missing Q, R or W is taken to be the identity.`,
+		Example: "  lqrfit eval --system plant.json --policy policy.json --demos held-out.csv",
+		Args:    cobra.NoArgs,
+		RunE:    action(f.run),
+	}
+	f.addSystem(cmd)
+	fileFlag(cmd, &f.policy, "policy", `a JSON `+"`file`"+` with the gain "K", for u = Kx (required)`, true)
+	f.demos.add(cmd)
+	f.addJSON(cmd)
+	return cmd
+}
+
+func (f *evalFlags) run(cmd *cobra.Command) error {
+	system, err := f.readSystem(cmd)
+	if err != nil {
+		return err
+	}
+	policy, err := files.ReadPolicy(f.policy, system)
+	if err != nil {
+		return err
+	}
+	poles, err := system.Plant.Poles(policy)
+	if err != nil {
+		return err
+	}
+	cost, err := exactCost(cmd, system, policy)
+	if err != nil {
+		return err
+	}
+	e := evaluation{
+		Stable: spectralRadius(poles) < 1, SpectralRadius: spectralRadius(poles), Cost: files.Finite(cost),
+		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
+	}
+	if len(f.demos.paths) > 0 {
+		if e.RMSError, e.Rows, err = f.rmsError(cmd, system, policy); err != nil {
+			return err
+		}
+	}
+	return f.deliver(cmd, e, func(p *page) {
+		p.poles(system.Plant, policy)
+		if p.section("Expected cost: %.6g", cost); len(e.Identity) > 0 {
+			p.line("  with the identity for %s, which the system file does not give", strings.Join(e.Identity, ", "))
+		}
+		if e.Rows > 0 {
+			p.section("Error on %d demonstrations", e.Rows)
+			p.table([][]string{append([]string{""}, system.Inputs...), numbers("RMS", e.RMSError)})
+		}
+	})
+}
+
+func exactCost(cmd *cobra.Command, system *files.System, policy *lti.Policy) (float64, error) {
+	cost, err := system.Cost()
+	if err != nil {
+		return 0, err
+	}
+	w, err := system.Disturbance()
+	if err != nil {
+		return 0, err
+	}
+	return system.Plant.Cost(cmd.Context(), policy, cost, w)
+}
+
+func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *lti.Policy) (rms []float64, rows int, err error) {
+	rms, predicted := make([]float64, len(system.Inputs)), make([]float64, len(system.Inputs))
+	rows, err = f.demos.each(cmd, system, func(x, u []float64) error {
+		err := policy.Apply(predicted, x)
+		for i, v := range u {
+			rms[i] = math.Hypot(rms[i], predicted[i]-v)
+		}
+		return err
+	})
+	for i := range rms {
+		rms[i] /= math.Sqrt(float64(rows))
+	}
+	return rms, rows, err
+}

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lqrfit/lqrfit/internal/files"
+)
+
+// fileFlag adds a flag that names an existing file.
+func fileFlag(cmd *cobra.Command, path *string, name, usage string, required bool) {
+	cmd.Flags().StringVar(path, name, "", usage)
+	// These fail only for a flag that does not exist.
+	_ = cmd.MarkFlagFilename(name, "json")
+	if required {
+		_ = cmd.MarkFlagRequired(name)
+	}
+}
+
+// choiceFlag adds a flag whose value is one of choices, by default the first.
+func choiceFlag(cmd *cobra.Command, value *string, name, usage string, choices ...string) {
+	*value = choices[0]
+	cmd.Flags().Var(choice{value, choices}, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+type choice struct {
+	value   *string
+	choices []string
+}
+
+func (c choice) String() string { return *c.value }
+func (c choice) Type() string   { return strings.Join(c.choices, "|") }
+
+func (c choice) Set(value string) error {
+	if !slices.Contains(c.choices, value) {
+		return fmt.Errorf("choose from %s", strings.Join(c.choices, ", "))
+	}
+	*c.value = value
+	return nil
+}
+
+// common holds the flags that most subcommands share.
+type common struct {
+	system string
+	json   bool
+	output string
+}
+
+func (c *common) addSystem(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	fileFlag(cmd, &c.system, "system", "the plant, as a JSON `file` (required)", true)
+}
+
+func (c *common) addJSON(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&c.json, "json", false, "print JSON")
+}
+
+func (c *common) addOutput(cmd *cobra.Command, usage string) {
+	cmd.Flags().StringVarP(&c.output, "output", "o", "", usage)
+}
+
+// readSystem also checks that the output spares the system and the other inputs.
+func (c *common) readSystem(cmd *cobra.Command, otherInputs ...string) (*files.System, error) {
+	if err := files.CheckOutput(c.output, append(otherInputs, c.system)...); err != nil {
+		return nil, err
+	}
+	return files.ReadSystem(c.system, func(text string) { warn(cmd, text) })
+}
+
+// deliver writes the answer to the output file, if any, and prints it as JSON
+// or for a person.
+func (c *common) deliver(cmd *cobra.Command, answer any, describe func(*page)) error {
+	text, err := files.Encode(answer)
+	if err != nil {
+		return err
+	}
+	if c.output != "" {
+		if err := files.Write(c.output, text); err != nil {
+			return err
+		}
+	}
+	if !c.json {
+		var p page
+		describe(&p)
+		text = p.Bytes()
+	}
+	_, err = cmd.OutOrStdout().Write(text)
+	return err
+}
+
+func warn(cmd *cobra.Command, text string) { cmd.PrintErrln("lqrfit: warning:", text) }

@@ -1,0 +1,82 @@
+// Command lqrfit learns a stable feedback policy from demonstrations.
+// Run "lqrfit help" for its subcommands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// A second interrupt ends the process at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// The exit codes.
+const (
+	exitAnswer   = 0
+	exitNoAnswer = 1
+	exitUsage    = 2
+)
+
+// failure marks an error that arose after the command line was understood.
+type failure struct{ error }
+
+// usageError is a fault in the command line that cobra cannot see.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// action adapts a subcommand's work, so that run can tell the two apart.
+func action(work func(*cobra.Command) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, _ []string) error {
+		err := work(cmd)
+		if err == nil || errors.As(err, new(usageError)) {
+			return err
+		}
+		if errors.Is(err, context.Canceled) {
+			err = errors.New("interrupted")
+		}
+		return failure{err}
+	}
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use:   "lqrfit",
+		Short: "Learn a stable feedback policy from a few demonstrations",
+		Long: `lqrfit learns a feedback policy u = Kx for a known plant x+ = Ax + Bu + w from
+noisy (state, input) pairs. The policy is stable, and optimal for a cost that
+comes with it. MATLAB and python-control use u = -Kx: negate K for them.`,
+		Example:       "  lqrfit fit --system plant.json --demos log.csv -o policy.json",
+		Version:       version(),
+		RunE:          func(*cobra.Command, []string) error { return usagef("choose a command, such as fit") },
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(fitCommand(), lqrCommand(), evalCommand(), simulateCommand(), versionCommand())
+	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return exitAnswer
+	}
+	root.PrintErrln("lqrfit:", err)
+	if errors.As(err, new(failure)) {
+		return exitNoAnswer
+	}
+	root.PrintErrf("Run '%s --help' for usage.\n", cmd.CommandPath())
+	return exitUsage
+}

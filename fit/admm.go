@@ -1,0 +1,185 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// admm is one start of the method of Palan et al. It alternates a QP for K, an
+// SDP for (P, Q, R) and an update of the multiplier Y, on the augmented
+// Lagrangian of the constraint M = 0 that costProgram defines.
+type admm struct {
+	*model
+	frame *frame
+	rho   float64 // in the units of the objective
+
+	gains      gains
+	matrices   []*dense.Matrix // the costs, then each stage's P
+	multiplier []*dense.Matrix // Y/ρ for each stage
+	loops      []*closedLoop
+
+	gainStep *gainStep
+	costStep *costStep
+
+	previous, valueAB, hamiltonian, g, residual, pull *dense.Matrix // scratch
+}
+
+// closedLoop holds the matrices of one stage that depend on K alone.
+type closedLoop struct {
+	ab, k  *dense.Matrix // [A B] and K
+	lifted *dense.Matrix // [I; K]
+	f      *dense.Matrix // A + BK
+}
+
+func newClosedLoop(a, b *dense.Matrix) *closedLoop {
+	n, m := b.Rows, b.Cols
+	return &closedLoop{
+		ab: dense.New(n, n+m).SetBlock(0, 0, a).SetBlock(0, n, b), k: dense.New(m, n),
+		lifted: dense.New(n+m, n).AddDiagonal(1), f: a.Clone(),
+	}
+}
+
+func (l *closedLoop) update() { l.f.Mul(l.ab, l.lifted.SetBlock(l.f.Rows, 0, l.k)) }
+
+// newADMM returns the start at which every unknown is zero.
+func newADMM(md *model, f *frame, rho float64, step *costStep) *admm {
+	n, m := md.n, md.m
+	a := &admm{
+		model: md, frame: f, rho: rho, gains: md.newGains(), matrices: md.newCosts(),
+		gainStep: newGainStep(md), costStep: step,
+		previous: dense.New(m, n), valueAB: dense.New(n, n+m), hamiltonian: dense.New(n+m, n+m),
+		g: dense.New(n+m, m), residual: dense.New(n+m, n), pull: dense.New(m, n),
+	}
+	for t := range md.data {
+		a.matrices = append(a.matrices, dense.New(n, n))
+		a.multiplier = append(a.multiplier, dense.New(n+m, n))
+		a.loops = append(a.loops, newClosedLoop(f.a[t], f.b[t]))
+	}
+	floats.MulTo(a.gainStep.columnWeights[:n], f.sx, f.sx)
+	return a
+}
+
+// randomize draws P, Q and R, each as GᵀG/size for a Gaussian G.
+func (a *admm) randomize(rng *rand.Rand) {
+	draw := func(size int) *dense.Matrix {
+		g := dense.New(size, size)
+		fillNormal(g.Data, rng)
+		return dense.New(size, size).AddTMul(1/float64(size), g, g)
+	}
+	p, q, r := draw(a.n), draw(a.n), draw(a.m)
+	for i, matrix := range a.matrices {
+		if i < a.form.stageCosts {
+			matrix.SetBlock(0, 0, q).SetBlock(a.n, a.n, r)
+		} else {
+			matrix.Copy(p)
+		}
+	}
+}
+
+func fillNormal(x []float64, rng *rand.Rand) {
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+}
+
+func (a *admm) costs() costs { return a.matrices[:len(a.matrices)-len(a.data)] }
+
+// solve runs the start and certifies the cost that it ends with.
+func (a *admm) solve(ctx context.Context, s Settings, start int) (*candidate, error) {
+	stop, iterations, err := a.run(ctx, s, start)
+	if err != nil {
+		return nil, err
+	}
+	c := a.costs()
+	for _, b := range a.form.blocks {
+		b.set(c, b.get(c).RaiseEigenvalues(b.floor()))
+	}
+	if c = a.frame.convert(c, a.typical); !s.Paper {
+		a.shrink(c)
+	}
+	best, err := a.gainStep.certifyNear(ctx, c, a.gains, 1e-9)
+	if err != nil {
+		return nil, err
+	}
+	best.Stop, best.Iterations = stop, iterations
+	return best, nil
+}
+
+// run iterates until a stopping rule holds, and returns which and when.
+func (a *admm) run(ctx context.Context, s Settings, start int) (stop Stop, iterations int, err error) {
+	const relativeTolerance = 1e-3
+	for iterations < s.Iterations {
+		moved, relative, err := a.updateGains(ctx)
+		if err != nil {
+			return "", iterations, err
+		}
+		if ok, err := a.updateCosts(ctx); !ok {
+			return Stalled, iterations, err
+		}
+		violation := a.updateMultipliers()
+		if iterations++; s.Progress != nil {
+			s.Progress(Progress{Phase: PhaseADMM, Start: start, Iteration: iterations, Objective: a.gainStep.exact(a.gains), Violation: violation})
+		}
+		early := !s.Paper && s.Tolerance == 0 && relative < relativeTolerance
+		if iterations > 1 && (moved < s.Tolerance || early) {
+			return Converged, iterations, nil
+		}
+	}
+	return IterationLimit, iterations, nil
+}
+
+// constraint sets residual to M for stage t, and hamiltonian to the matrix H
+// for which M = H·[I; K] - [P; 0].
+func (a *admm) constraint(t int) *dense.Matrix {
+	loop := a.loops[t]
+	a.valueAB.Mul(a.matrices[a.valueIndex(t+1)], loop.ab)
+	a.hamiltonian.Copy(a.matrices[a.costIndex(t)]).AddTMul(1, loop.ab, a.valueAB)
+	a.residual.Mul(a.hamiltonian, loop.lifted)
+	floats.Sub(a.residual.Data[:a.n*a.n], a.matrices[a.valueIndex(t)].Data)
+	return a.residual
+}
+
+// updateGains is the K step. It returns how far K moved: in the user's units,
+// and as a fraction of itself in the frame.
+func (a *admm) updateGains(ctx context.Context) (moved, relative float64, err error) {
+	f, size := a.frame, 0.0
+	for t, loop := range a.loops {
+		// M + Y/ρ = G·K + rest, where G is the last m columns of H.
+		rest := a.constraint(t).Add(1, a.multiplier[t])
+		rest.AddMul(-1, a.g.CopyBlock(a.hamiltonian, 0, a.n), loop.k)
+		a.gainStep.coupling.TMul(a.g, a.g).Scale(a.rho).ScaleBy(f.inverseSu, f.inverseSu)
+		a.gainStep.linear.SetBlock(0, 0, a.pull.TMul(a.g, rest).Scale(a.rho).ScaleBy(f.inverseSu, f.sx))
+		if _, err := a.gainStep.minimize(ctx, t, a.gains[t], forStep); err != nil {
+			return 0, 0, err
+		}
+		a.previous.Copy(loop.k)
+		size += f.importGain(loop.k, a.gains[t]).SumSquares()
+		loop.update()
+		relative += a.previous.Add(-1, loop.k).SumSquares()
+		moved += a.previous.ScaleBy(f.su, f.inverseSx).SumSquares()
+	}
+	return math.Sqrt(moved), math.Sqrt(relative / max(size, math.SmallestNonzeroFloat64)), nil
+}
+
+// updateCosts is the (P, Q, R) step.
+func (a *admm) updateCosts(ctx context.Context) (bool, error) {
+	a.costStep.reset()
+	for t, loop := range a.loops {
+		a.costStep.addStage(t, loop, a.multiplier[t])
+	}
+	return a.costStep.run(ctx, a.matrices)
+}
+
+// updateMultipliers is the Y step. It returns the norm of M.
+func (a *admm) updateMultipliers() (violation float64) {
+	for t, y := range a.multiplier {
+		y.Add(1, a.constraint(t))
+		violation += a.residual.SumSquares()
+	}
+	return math.Sqrt(violation)
+}

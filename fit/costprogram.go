@@ -1,0 +1,144 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lqrfit/lqrfit/conic"
+)
+
+// costProgram is the shape of ADMM's (P, Q, R) step, which all starts share.
+//
+// With C = [Q S; Sᵀ R] and P⁺ the next stage's P, the Kalman constraint is
+//
+//	M = C·[I; K] + [A B]ᵀP⁺(A + BK) - [P; 0] = 0,
+//
+// which is linear in the unknowns once K is fixed. The step minimises the sum
+// of |M + Y/ρ|²/2 over the stages, with every block in its cone. The variables
+// are the blocks' packed entries, in stage order so that the matrix is banded.
+type costProgram struct {
+	unknowns []unknown
+	stages   []stageProgram
+	shape    conic.Problem
+}
+
+// unknown is entry (i, j) of one matrix in the list of the costs followed by
+// each stage's P.
+type unknown struct{ matrix, i, j int }
+
+// packing is the ratio of the variable to the entry.
+func (u unknown) packing() float64 {
+	if u.i == u.j {
+		return 1
+	}
+	return math.Sqrt2
+}
+
+type stageProgram struct {
+	cost, value, next int   // the matrices that M involves
+	variables         []int // their unknowns, ascending
+	slots             []int // for each pair of those, its place in the objective's matrix
+}
+
+// valueIndex returns where the P of stage t stands in the list of matrices. A
+// finite horizon ends in the terminal cost, and an infinite one in itself.
+func (md *model) valueIndex(t int) int {
+	if !md.finite() || t == len(md.data) {
+		return md.form.stageCosts
+	}
+	return md.form.stageCosts + 1 + t
+}
+
+func newCostProgram(md *model) (*costProgram, error) {
+	blocks := slices.Clone(md.form.blocks)
+	for t := range md.data {
+		blocks = append(blocks, costBlock{matrix: md.valueIndex(t), order: md.n})
+	}
+	// stage is the first to involve a matrix; shared ones go last, as a border.
+	stage := func(b costBlock) int {
+		switch {
+		case b.matrix > md.form.stageCosts:
+			return b.matrix - md.form.stageCosts - 1
+		case b.matrix < md.form.stageCosts && md.form.stageCosts > 1:
+			return b.matrix
+		}
+		return len(md.data) + md.form.stageCosts - b.matrix
+	}
+	slices.SortStableFunc(blocks, func(a, b costBlock) int { return stage(a) - stage(b) })
+
+	p := new(costProgram)
+	if err := p.addCones(blocks); err != nil {
+		return nil, err
+	}
+	ofMatrix := map[int][]int{}
+	for v, u := range p.unknowns {
+		ofMatrix[u.matrix] = append(ofMatrix[u.matrix], v)
+	}
+	for t := range md.data {
+		s := stageProgram{cost: md.costIndex(t), value: md.valueIndex(t), next: md.valueIndex(t + 1)}
+		s.variables = slices.Concat(ofMatrix[s.cost], ofMatrix[s.value], ofMatrix[s.next])
+		slices.Sort(s.variables)
+		s.variables = slices.Compact(s.variables)
+		p.stages = append(p.stages, s)
+	}
+	p.addObjective()
+	return p, nil
+}
+
+// addCones lists the unknowns, and keeps each block above its floor.
+func (p *costProgram) addCones(blocks []costBlock) (err error) {
+	type row struct {
+		variable int
+		floor    float64
+	}
+	var scalars, matrices []row
+	for _, b := range blocks {
+		rows := &scalars
+		if !b.diagonal {
+			rows, p.shape.Cones.PSD = &matrices, append(p.shape.Cones.PSD, b.order)
+		}
+		for _, at := range b.positions() {
+			r := row{variable: len(p.unknowns)}
+			if at[0] == at[1] {
+				r.floor = b.floor()
+			}
+			*rows = append(*rows, r)
+			p.unknowns = append(p.unknowns, unknown{b.matrix, b.corner + at[0], b.corner + at[1]})
+		}
+	}
+	p.shape.Cones.NonNegative = len(scalars)
+	entries := make([]conic.Entry, len(p.unknowns))
+	for i, r := range slices.Concat(scalars, matrices) {
+		entries[i], p.shape.B = conic.Entry{Row: i, Col: r.variable, Value: -1}, append(p.shape.B, -r.floor)
+	}
+	p.shape.A, err = conic.NewMatrix(len(entries), len(entries), entries)
+	return err
+}
+
+// addObjective finds the sparsity of the objective's matrix.
+func (p *costProgram) addObjective() {
+	size := len(p.unknowns)
+	columns := make([][]int, size)
+	for _, s := range p.stages {
+		for k, v := range s.variables {
+			columns[v] = append(columns[v], s.variables[:k+1]...)
+		}
+	}
+	h := &conic.Matrix{Rows: size, Cols: size, ColStart: []int{0}}
+	for v, rows := range columns {
+		slices.Sort(rows)
+		columns[v] = slices.Compact(rows)
+		h.RowIndex = append(h.RowIndex, columns[v]...)
+		h.ColStart = append(h.ColStart, len(h.RowIndex))
+	}
+	for t := range p.stages {
+		s := &p.stages[t]
+		for k, v := range s.variables {
+			for _, row := range s.variables[:k+1] {
+				at, _ := slices.BinarySearch(columns[v], row)
+				s.slots = append(s.slots, h.ColStart[v]+at)
+			}
+		}
+	}
+	p.shape.P = h
+}

@@ -1,0 +1,53 @@
+package fit
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// degreesOfFreedom returns how many numbers a fit can adjust, and how many
+// observations are left over to measure the noise.
+func (md *model) degreesOfFreedom() (parameters, spare float64) {
+	observed, unknowns := 0.0, 0
+	for _, b := range md.data {
+		observed += float64(md.m) * max(0, b.count()-float64(md.width-md.n))
+		parameters += float64(md.m) * min(float64(md.n), math.Ceil(b.count()))
+	}
+	for _, b := range md.form.blocks {
+		unknowns += len(b.positions())
+	}
+	parameters = min(parameters, float64(unknowns))
+	return parameters, observed - parameters
+}
+
+// justified reports whether the data demand a fall in the objective from before
+// to after, by an F test at 0.99. With few demonstrations a lower objective is
+// a worse policy, and ADMM's slowness is what protects against it.
+func (md *model) justified(before, after float64) bool {
+	parameters, spare := md.degreesOfFreedom()
+	if spare < 0.5 || !(after < before) {
+		return false
+	}
+	statistic := (before - after) / parameters / (after / spare)
+	return statistic > 1e100 || statistic > 1 && distuv.F{D1: parameters, D2: min(spare, 1e6)}.CDF(statistic) > 0.99
+}
+
+// shrink moves the costs c of the typical frame towards a diagonal of equal
+// weights, by about what one demonstration is worth. ADMM tends to end with a
+// singular Q, which claims on little evidence that some error costs nothing.
+func (md *model) shrink(c costs) {
+	count := 0.0
+	for _, b := range md.data {
+		count += b.count() / float64(md.form.stageCosts)
+	}
+	share := 1 / max(count, 1)
+	for _, b := range md.form.blocks {
+		block := b.get(c)
+		mean := block.Trace() / float64(b.order)
+		for i := range b.order {
+			block.Row(i)[i] += share * (block.At(i, i) + mean/5)
+		}
+		b.set(c, block)
+	}
+}

@@ -1,0 +1,97 @@
+package fit
+
+import (
+	"cmp"
+	"sync"
+
+	"github.com/lqrfit/lqrfit/internal/valid"
+)
+
+// Settings control [Kalman]. Nil or the zero value is the preset to trust: it
+// copes with any units, stops early, and descends further than ADMM gets when
+// the data demand it.
+type Settings struct {
+	// Paper selects the published recipe instead: ADMM in the units given, for
+	// all its iterations, and then one Riccati solve.
+	Paper bool
+
+	// Rho is ADMM's penalty parameter. Zero means 1.
+	Rho float64
+	// Iterations bounds each start. Zero means 50 with Paper, else 20.
+	Iterations int
+	// Tolerance ends a start once K moves less than this in an iteration, in
+	// the Frobenius norm. Zero means never with Paper, and otherwise once K
+	// moves by less than a thousandth of itself.
+	Tolerance float64
+	// Starts counts the starts, of which the first is from zero. Zero means 6.
+	Starts int
+	// Seed selects the random starts.
+	Seed uint64
+
+	// Backend solves the convex subproblems. Empty means the first of [Backends].
+	Backend Backend
+	// Workers bounds the goroutines in use. Zero means GOMAXPROCS.
+	Workers int
+	// Progress, if not nil, is called as the fit advances: from several
+	// goroutines, but by one at a time.
+	Progress func(Progress)
+}
+
+// Progress is the state of one line of work.
+type Progress struct {
+	Phase     Phase
+	Start     int // which start or chain, from 0
+	Iteration int // from 1
+	// Objective is that of the current iterate, which is not yet certified.
+	Objective float64
+	// Violation is the norm of the Kalman constraint's residual, during ADMM.
+	Violation float64
+}
+
+// Phase is a part of a fit.
+type Phase string
+
+// The phases.
+const (
+	PhaseADMM    Phase = "admm"
+	PhaseDescent Phase = "descent"
+)
+
+const maxStarts = 10_000
+
+// resolved returns the settings with their defaults filled in.
+func (s *Settings) resolved() (out Settings, err error) {
+	if s != nil {
+		out = *s
+	}
+	err = cmp.Or(
+		valid.NonNegative("Rho", out.Rho), valid.NonNegative("Iterations", out.Iterations),
+		valid.NonNegative("Tolerance", out.Tolerance), valid.NonNegative("Starts", out.Starts),
+		valid.NonNegative("Workers", out.Workers),
+	)
+	if err != nil {
+		return out, err
+	}
+	if out.Starts > maxStarts {
+		return out, valid.Errorf("Starts", "is %d, but must be at most %d", out.Starts, maxStarts)
+	}
+	if out.Paper {
+		out.Iterations = cmp.Or(out.Iterations, 50)
+	}
+	out.Rho, out.Iterations, out.Starts = cmp.Or(out.Rho, 1), cmp.Or(out.Iterations, 20), cmp.Or(out.Starts, 6)
+	out.Progress = serialized(out.Progress)
+	out.Backend, err = out.Backend.resolved()
+	return out, err
+}
+
+func serialized(report func(Progress)) func(Progress) {
+	if report == nil {
+		return nil
+	}
+	var mu sync.Mutex
+	return func(p Progress) {
+		mu.Lock()
+		defer mu.Unlock()
+		report(p)
+	}
+}

@@ -1,0 +1,73 @@
+package files
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lqrfit/lqrfit/internal/dare"
+	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/valid"
+	"github.com/lqrfit/lqrfit/riccati"
+)
+
+// Has reports whether the file gives a value for key.
+func (s *System) Has(key string) bool { return s.fields[key] != nil }
+
+// Cost returns the file's Q, R and S. A missing Q or R is the identity.
+func (s *System) Cost() (c riccati.Cost, err error) {
+	n, m := s.Plant.Dims()
+	if c.Q, err = s.semidefinite("Q", n); err != nil {
+		return c, err
+	}
+	if c.R, err = s.semidefinite("R", m); err != nil || !s.Has("S") {
+		return c, err
+	}
+	if c.S, err = (shape{rows: n, cols: m}).matrix("S", s.fields["S"]); err != nil {
+		return c, fmt.Errorf("%s: %w", s.path, err)
+	}
+	joint, err := dare.NewCost(c.Q, c.R, c.S, n, m)
+	if err == nil && !nearlySemidefinite(joint.Joint()) {
+		err = errors.New("the cost [Q S; S' R] is negative for some states and inputs: S is too large for Q and R")
+	}
+	if err != nil {
+		return c, fmt.Errorf("%s: %w", s.path, err)
+	}
+	return c, nil
+}
+
+// Disturbance returns the file's W, or else the identity.
+func (s *System) Disturbance() (mat.Matrix, error) {
+	n, _ := s.Plant.Dims()
+	return s.semidefinite("W", n)
+}
+
+// semidefinite accepts round-off, mends the rounding of printed figures with a
+// warning, and refuses what is truly indefinite.
+func (s *System) semidefinite(key string, n int) (mat.Matrix, error) {
+	if !s.Has(key) {
+		return dense.Identity(n).Sym(), nil
+	}
+	given, err := shape{rows: n, cols: n}.matrix(key, s.fields[key])
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.path, err)
+	}
+	m, err := valid.Semidefinite(key, given, n)
+	if err == nil {
+		return m.Sym(), nil
+	}
+	if m, _ = valid.Symmetric(key, given, n); m == nil || !nearlySemidefinite(m) {
+		return nil, fmt.Errorf("%s: %w", s.path, err)
+	}
+	s.warn(fmt.Sprintf("%s has the eigenvalue %.2g, probably from rounding; using the nearest semidefinite matrix", key, m.MinEigenvalue()))
+	return m.RaiseEigenvalues(0).Sym(), nil
+}
+
+// nearlySemidefinite reports whether rounding to a few digits could explain
+// any negative eigenvalue. It could not explain a negative diagonal entry.
+func nearlySemidefinite(m *dense.Matrix) bool {
+	least := m.MinEigenvalue() / max(m.Norm(), math.SmallestNonzeroFloat64)
+	return least > -1e-10 || least > -1e-3 && m.Definiteness() > -0.05
+}

@@ -1,0 +1,136 @@
+package files
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lqrfit/lqrfit/lti"
+)
+
+// format is the version of the policy file. Every earlier one must stay readable.
+const format = 1
+
+// Policy is a policy file, as written. With a horizon, the fields of type any
+// hold one value a step.
+type Policy struct {
+	Format int      `json:"format"`
+	Law    string   `json:"law"`
+	Method string   `json:"method"`
+	States []string `json:"states"`
+	Inputs []string `json:"inputs"`
+
+	K      any `json:"K"`
+	Offset any `json:"offset,omitempty"`
+
+	Stable         bool     `json:"stable"`
+	SpectralRadius *float64 `json:"spectral_radius"`
+
+	P        any      `json:"P,omitempty"`
+	Q        any      `json:"Q,omitempty"`
+	R        any      `json:"R,omitempty"`
+	S        any      `json:"S,omitempty"`
+	Residual *float64 `json:"residual,omitempty"`
+
+	*Fit
+}
+
+// Fit is the part of a policy file that only a fit has.
+type Fit struct {
+	Objective  float64   `json:"objective"`
+	RMSError   []float64 `json:"rms_error"`
+	Rows       int       `json:"rows"`
+	Backend    string    `json:"backend"`
+	Stop       string    `json:"stop"`
+	Iterations int       `json:"iterations"`
+	Descended  bool      `json:"descended"`
+}
+
+// NewPolicy returns the file for a policy, with the fields that all methods share.
+func NewPolicy(s *System, method string, policy *lti.Policy, radius float64) *Policy {
+	p := &Policy{
+		Format: format, Law: "u = Kx", Method: method, States: s.States, Inputs: s.Inputs,
+		Stable: radius < 1, SpectralRadius: Finite(radius),
+	}
+	p.K = PerStep(policy.Horizon(), func(t int) mat.Matrix { return policy.At(t).Gain() })
+	if policy.At(0).Offset() != nil {
+		offsets := make([][]float64, max(policy.Horizon(), 1))
+		for t := range offsets {
+			offsets[t] = policy.At(t).Offset()
+		}
+		if p.Law, p.Offset = "u = Kx + offset", offsets; policy.Horizon() == 0 {
+			p.Offset = offsets[0]
+		}
+	}
+	return p
+}
+
+// PerStep returns the matrix at step 0 if there is no horizon, and otherwise the
+// list of them. If there is no such matrix it returns nil.
+func PerStep(horizon int, at func(t int) mat.Matrix) any {
+	list := make([][][]float64, max(horizon, 1))
+	for t := range list {
+		if list[t] = Rows(at(t)); list[t] == nil {
+			return nil
+		}
+	}
+	if horizon == 0 {
+		return list[0]
+	}
+	return list
+}
+
+// ReadPolicy reads the policy in a policy file for the system s.
+func ReadPolicy(path string, s *System) (*lti.Policy, error) {
+	return read(path, s.parsePolicy)
+}
+
+func (s *System) parsePolicy(o object) (*lti.Policy, error) {
+	if version, given := o["format"]; given && version != float64(format) {
+		return nil, fmt.Errorf("the format is %s, but this lqrfit reads only format %d", describe(version), format)
+	}
+	if err := errors.Join(sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs)); err != nil {
+		return nil, err
+	}
+	n, m := s.Plant.Dims()
+	horizon := s.Plant.Horizon()
+	gains, err := shape{rows: m, cols: n}.sequence("K", o["K"], horizon)
+	if err != nil {
+		return nil, err
+	}
+	var offsets []mat.Matrix
+	if o["offset"] != nil {
+		if offsets, err = (shape{rows: m, cols: 1}).sequence("offset", o["offset"], horizon); err != nil {
+			return nil, err
+		}
+	}
+	steps := make([]*lti.Policy, len(gains))
+	for t, gain := range gains {
+		var offset []float64
+		if offsets != nil {
+			offset = mat.Col(nil, 0, offsets[t])
+		}
+		if steps[t], err = lti.NewPolicy(gain, offset); err != nil {
+			return nil, err
+		}
+	}
+	if horizon == 0 {
+		return steps[0], nil
+	}
+	return lti.NewSchedule(steps)
+}
+
+// sameOrder refuses a policy that has the system's names in another order,
+// since its gains would go to the wrong signals.
+func sameOrder(o object, key string, want []string) error {
+	list, _ := o[key].([]any)
+	for i, name := range list {
+		text, _ := name.(string)
+		if at := slices.Index(want, text); at >= 0 && at != i {
+			return fmt.Errorf("%q is number %d of the policy's %s, but number %d of the system's", text, i+1, key, at+1)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package files
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/lqrfit/lqrfit/internal/valid"
+	"github.com/lqrfit/lqrfit/lti"
+)
+
+// The limits on a plant, far above what can be fitted in a day.
+const (
+	maxDimension = 1000
+	maxHorizon   = 100_000
+	maxEntries   = 50_000_000 // of all steps' matrices together
+)
+
+// System is a system file.
+type System struct {
+	Name  string
+	Plant *lti.Plant
+	// States and Inputs are the names in the file, or else x1, … and u1, ….
+	States, Inputs []string
+	// Dt is the sample time, or 0 if the file gives none.
+	Dt float64
+
+	path   string
+	fields object
+	warn   func(string)
+}
+
+// ReadSystem reads a system file. Its Q, R, S and W are read only on demand,
+// so a fit cannot depend on them. Warnings go to warn, now and then.
+func ReadSystem(path string, warn func(string)) (*System, error) {
+	return read(path, func(o object) (*System, error) { return parseSystem(path, o, warn) })
+}
+
+func parseSystem(path string, o object, warn func(string)) (s *System, err error) {
+	s = &System{path: path, fields: o, warn: func(text string) { warn(path + ": " + text) }}
+	s.Name, _ = o["name"].(string)
+	if s.Plant, err = s.readPlant(); err != nil {
+		return nil, err
+	}
+	n, m := s.Plant.Dims()
+	seen := map[string]bool{}
+	if s.States, err = readNames(o, "states", "x", n, seen); err != nil {
+		return nil, err
+	}
+	s.Inputs, err = readNames(o, "inputs", "u", m, seen)
+	return s, err
+}
+
+func (s *System) readPlant() (*lti.Plant, error) {
+	o := s.fields
+	aKey, bKey, continuous := "A", "B", o["Ac"] != nil || o["Bc"] != nil
+	if continuous {
+		if aKey, bKey = "Ac", "Bc"; o["A"] != nil || o["B"] != nil {
+			return nil, errors.New(`give either "A" and "B", or "Ac" and "Bc" with "dt", but not both`)
+		}
+	}
+	s.Dt, _ = o["dt"].(float64)
+	if continuous && !(s.Dt > 0) {
+		return nil, errors.New(`"Ac" and "Bc" need "dt", the sample time, as a positive number`)
+	}
+	horizon, _ := o["horizon"].(float64)
+	if o["horizon"] != nil && (horizon < 1 || horizon > maxHorizon || horizon != math.Floor(horizon)) {
+		return nil, fmt.Errorf("horizon is %s, but must be a whole number from 1 to %d", describe(o["horizon"]), maxHorizon)
+	}
+	n := order(o[aKey])
+	if n > maxDimension {
+		return nil, fmt.Errorf("%s has %d states, more than the limit of %d", aKey, n, maxDimension)
+	}
+	a, err := shape{rows: n, cols: n}.sequence(aKey, o[aKey], int(horizon))
+	if err != nil {
+		return nil, err
+	}
+	b, err := shape{rows: n, cols: valid.Any}.sequence(bKey, o[bKey], int(horizon))
+	if err != nil {
+		return nil, err
+	}
+	if _, m := b[0].Dims(); m > maxDimension || len(a)*n*(n+m) > maxEntries {
+		return nil, fmt.Errorf("the plant is larger than the limit of %d inputs, or of %d entries over its horizon", maxDimension, maxEntries)
+	}
+	for t := 0; continuous && t < len(a); t++ {
+		sampled, err := lti.NewContinuous(a[t], b[t], s.Dt)
+		if err != nil {
+			return nil, err
+		}
+		a[t], b[t] = sampled.At(0)
+	}
+	if horizon > 0 {
+		return lti.NewFinite(a, b)
+	}
+	return lti.New(a[0], b[0])
+}
+
+// order returns the number of states that a value of A implies.
+func order(a any) int {
+	list, _ := a.([]any)
+	switch depth(a) {
+	case 2:
+		return len(list)
+	case 3:
+		return order(list[0])
+	}
+	return 1
+}
+
+func readNames(o object, key, prefix string, count int, seen map[string]bool) ([]string, error) {
+	list, isList := o[key].([]any)
+	if !isList {
+		list = []any{o[key]}
+	}
+	if o[key] != nil && len(list) != count {
+		return nil, fmt.Errorf("%q has %d names, but the plant has %d %s", key, len(list), count, key)
+	}
+	names := make([]string, count)
+	for i := range names {
+		if names[i] = fmt.Sprint(prefix, i+1); o[key] != nil {
+			name, _ := list[i].(string)
+			if names[i] = strings.TrimSpace(name); names[i] == "" {
+				return nil, fmt.Errorf("%q has %s where a name belongs", key, describe(list[i]))
+			}
+		}
+		if seen[names[i]] {
+			return nil, fmt.Errorf("the name %q is used twice", names[i])
+		}
+		seen[names[i]] = true
+	}
+	return names, nil
+}

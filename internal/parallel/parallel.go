@@ -1,0 +1,41 @@
+// Package parallel spreads independent jobs over goroutines.
+package parallel
+
+import (
+	"cmp"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Map returns job(0), …, job(n-1), run on at most workers goroutines, or on
+// GOMAXPROCS if workers is zero. The results and the error, which is that of the
+// first job to fail by index, do not depend on the scheduling.
+//
+// A panic in a job, which may be running the caller's own code, resumes on the
+// calling goroutine, where the caller can recover it.
+func Map[T any](n, workers int, job func(i int) (T, error)) ([]T, error) {
+	results, errs := make([]T, n), make([]error, n)
+	var (
+		next     atomic.Int64
+		panicked atomic.Pointer[any]
+		group    sync.WaitGroup
+	)
+	for range min(n, cmp.Or(workers, n), runtime.GOMAXPROCS(0)) {
+		group.Go(func() {
+			defer func() {
+				if p := recover(); p != nil {
+					panicked.Store(&p)
+				}
+			}()
+			for i := int(next.Add(1) - 1); i < n && panicked.Load() == nil; i = int(next.Add(1) - 1) {
+				results[i], errs[i] = job(i)
+			}
+		})
+	}
+	group.Wait()
+	if p := panicked.Load(); p != nil {
+		panic(*p)
+	}
+	return results, cmp.Or(errs...)
+}
