@@ -1,6 +1,12 @@
 package conic
 
-import "strconv"
+import (
+	"errors"
+	"strconv"
+)
+
+// ErrUnavailable means that a native solver cannot run in this build.
+var ErrUnavailable = errors.New("the solver is unavailable")
 
 // Status says how a solve ended. Reaching a limit never counts as solved.
 type Status int

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -95,6 +96,9 @@ func (s *costStep) run(ctx context.Context, matrices []*dense.Matrix) (bool, err
 		return false, nil
 	}
 	solution, err := s.solve(ctx)
+	if refused := new(valid.Error); errors.As(err, &refused) {
+		return false, nil // the numbers are ours, not the user's
+	}
 	if err != nil || solution.Status == conic.Infeasible || solution.Status == conic.Unbounded || !valid.Usable(solution.X) {
 		return false, err
 	}

@@ -1,4 +1,4 @@
-//go:build !netlib
+//go:build !netlib || !cgo
 
 package lapack
 
@@ -6,4 +6,4 @@ package lapack
 // under the build tag netlib, "openblas".
 const Implementation = "gonum"
 
-func choose(_, _ int) routines { return inGo{} }
+func choose(_, _ int) (impl routines, release func()) { return inGo{}, func() {} }

@@ -36,7 +36,9 @@ func Mul(transA, transB bool, alpha float64, a, b blas64.General, beta float64, 
 	if !wellFormed(a) || !wellFormed(b) || !wellFormed(c) || k != inner || c.Rows != m || c.Cols != n {
 		return ErrShape
 	}
-	choose(min(m, n, k), nativeProductFrom).Dgemm(kernel.Transpose(transA), kernel.Transpose(transB), m, n, k,
+	impl, release := choose(min(m, n, k), nativeProductFrom)
+	defer release()
+	impl.Dgemm(kernel.Transpose(transA), kernel.Transpose(transB), m, n, k,
 		alpha, a.Data, a.Stride, b.Data, b.Stride, beta, c.Data, c.Stride)
 	return nil
 }
@@ -47,7 +49,9 @@ func Cholesky(a blas64.General) error {
 	if !wellFormed(a) || a.Rows != a.Cols {
 		return ErrShape
 	}
-	if !choose(a.Rows, nativeCholeskyFrom).Dpotrf(blas.Upper, a.Rows, a.Data, a.Stride) {
+	impl, release := choose(a.Rows, nativeCholeskyFrom)
+	defer release()
+	if !impl.Dpotrf(blas.Upper, a.Rows, a.Data, a.Stride) {
 		return ErrNotPositive
 	}
 	// OpenBLAS reports success on NaN, which always reaches the diagonal.
@@ -67,7 +71,9 @@ func Solve(a, b blas64.General) error {
 	if err := checkSquare(a); err != nil {
 		return err
 	}
-	impl, pivots := choose(a.Rows, nativeSolveFrom), make([]int, a.Rows)
+	impl, release := choose(a.Rows, nativeSolveFrom)
+	defer release()
+	pivots := make([]int, a.Rows)
 	if !impl.Dgetrf(a.Rows, a.Rows, a.Data, a.Stride, pivots) {
 		return ErrSingular
 	}
@@ -83,7 +89,9 @@ func SymEigen(a blas64.General) ([]float64, error) {
 	}
 	n := a.Rows
 	values, work := make([]float64, n), make([]float64, workPerRow*n)
-	if !choose(n, nativeEigenFrom).Dsyev(lapack.EVCompute, blas.Upper, n, a.Data, a.Stride, values, work, len(work)) {
+	impl, release := choose(n, nativeSymEigenFrom)
+	defer release()
+	if !impl.Dsyev(lapack.EVCompute, blas.Upper, n, a.Data, a.Stride, values, work, len(work)) {
 		return nil, ErrNoConvergence
 	}
 	return values, nil
@@ -96,7 +104,9 @@ func Eigenvalues(a blas64.General) ([]complex128, error) {
 	}
 	n := a.Rows
 	re, im, work := make([]float64, n), make([]float64, n), make([]float64, workPerRow*n)
-	if choose(n, nativeEigenFrom).Dgeev(lapack.LeftEVNone, lapack.RightEVNone, n, a.Data, a.Stride, re, im, nil, n, nil, n, work, len(work)) != 0 {
+	impl, release := choose(n, nativeEigenFrom)
+	defer release()
+	if impl.Dgeev(lapack.LeftEVNone, lapack.RightEVNone, n, a.Data, a.Stride, re, im, nil, n, nil, n, work, len(work)) != 0 {
 		return nil, ErrNoConvergence
 	}
 	values := make([]complex128, n)
@@ -159,5 +169,6 @@ const (
 	nativeProductFrom  = 64
 	nativeCholeskyFrom = 256
 	nativeSolveFrom    = 16
+	nativeSymEigenFrom = 64
 	nativeEigenFrom    = 32
 )

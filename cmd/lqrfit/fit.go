@@ -43,6 +43,7 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 	flags.IntVar(&f.settings.Iterations, "iterations", 0, "ADMM's iterations a start (default 20; 50 with --paper)")
 	flags.Float64Var(&f.settings.Tolerance, "tolerance", 0, "end a start once K moves less than this")
 	flags.IntVar(&f.settings.Starts, "starts", 0, "ADMM's starts (default 6)")
+	backendFlag(cmd, &f.settings.Backend)
 	f.addJSON(cmd)
 	f.addOutput(cmd, "write the policy to this JSON `file`")
 	return cmd

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/fit"
 	"github.com/lqrfit/lqrfit/internal/files"
 )
 
@@ -25,6 +26,12 @@ func choiceFlag(cmd *cobra.Command, value *string, name, usage string, choices .
 	*value = choices[0]
 	cmd.Flags().Var(choice{value, choices}, name, usage)
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func backendFlag(cmd *cobra.Command, backend *fit.Backend) {
+	choiceFlag(cmd, (*string)(backend), "backend", "the conic solver; 'lqrfit version' lists those of this build", "go", "csdp", "scs")
+	*backend = fit.Backends()[0]
+	cmd.Flag("backend").DefValue = string(*backend)
 }
 
 type choice struct {

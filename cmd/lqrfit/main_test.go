@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -97,6 +98,21 @@ func TestSimulateThenFit(t *testing.T) {
 	got := answer[reply](t, "fit --system aircraft.json --demos clean.csv --ridge 0")
 	if e := RelativeError(got.K.Dense(), answer[reply](t, "lqr --system aircraft.json").K.Dense()); e > 1e-4 {
 		t.Errorf("error %g", e)
+	}
+}
+
+func TestBackendIsNamedOrRefused(t *testing.T) {
+	workspace(t, nil)
+	built := answer[struct{ Backends []string }](t, "version").Backends
+	for _, backend := range []string{"go", "csdp", "scs"} {
+		line := fitAircraft + " --backend " + backend
+		if slices.Contains(built, backend) {
+			if got := answer[reply](t, line).Backend; got != backend {
+				t.Errorf("asked for %s, got %s", backend, got)
+			}
+		} else if code, _, stderr := lqrfit(t, line); code != exitNoAnswer || !strings.Contains(stderr, "-tags "+backend) {
+			t.Errorf("%s: exit %d with %q", backend, code, stderr)
+		}
 	}
 }
 

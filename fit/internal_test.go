@@ -1,0 +1,78 @@
+package fit
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+	"github.com/lqrfit/lqrfit/lti"
+)
+
+func randomProblem(seed uint64) Problem {
+	rng := Rand(seed)
+	plant := Must(lti.New(Gaussian(rng, 4, 4, 0.5), Gaussian(rng, 4, 2, 1)))
+	return Problem{Plant: plant, States: Gaussian(rng, 8, 4, 1), Inputs: Gaussian(rng, 8, 2, 2)}
+}
+
+// The objective is recomputed from the constraint itself, which also checks the
+// program that the solvers were given.
+func TestBackendsAgreeOnCostStep(t *testing.T) {
+	for seed := range uint64(5) {
+		md := Must(newModel(t.Context(), randomProblem(seed)))
+		program := Must(newCostProgram(md))
+		var objectives []float64
+		for _, backend := range Backends() {
+			a := newADMM(md, md.given, 1, Must(program.newStep(md, backend, forAnswer)))
+			rng := Rand(seed)
+			fillNormal(a.multiplier[0].Data, rng)
+			fillNormal(a.loops[0].k.Data, rng)
+			a.loops[0].update()
+			if ok, err := a.updateCosts(t.Context()); !ok {
+				t.Fatalf("%s: %v", backend, err)
+			}
+			got := a.constraint(0).Add(1, a.multiplier[0]).SumSquares() / 2
+			if claimed := Must(a.costStep.solve(t.Context())).Objective; math.Abs(claimed/got-1) > 1e-4 {
+				t.Errorf("%s: the solver's objective is %v, but the constraint gives %v", backend, claimed, got)
+			}
+			objectives = append(objectives, got)
+		}
+		if floats.Max(objectives) > floats.Min(objectives)*(1+1e-5) {
+			t.Errorf("seed %d: objectives %v from %v", seed, objectives, Backends())
+		}
+	}
+}
+
+// checkGradient compares the gradient of f with central differences, at a
+// random point.
+func checkGradient(t *testing.T, size int, f func(grad, x []float64) float64) {
+	t.Helper()
+	x, grad, want, unused := make([]float64, size), make([]float64, size), make([]float64, size), make([]float64, size)
+	fillNormal(x, Rand(1))
+	floats.Scale(0.2, x)
+	for i := range x {
+		const h = 1e-4
+		x[i] += h
+		above := f(unused, x)
+		x[i] -= 2 * h
+		want[i] = (above - f(unused, x)) / (2 * h)
+		x[i] += h
+	}
+	f(grad, x)
+	if e := RelativeError(dense.Column(grad).Dense(), dense.Column(want).Dense()); !(e < 1e-4) {
+		t.Errorf("the gradient is off by %g", e)
+	}
+}
+
+func TestDescentGradient(t *testing.T) {
+	md := Must(newModel(t.Context(), randomProblem(1)))
+	start := md.newCosts()
+	for _, matrix := range start {
+		matrix.AddDiagonal(1)
+	}
+	d := newDescent(md, start, md.newGains())
+	d.restraint = 0.3
+	checkGradient(t, len(d.rebase(0)), func(grad, x []float64) float64 { return d.evaluate(t.Context(), grad, x) })
+}
