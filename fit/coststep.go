@@ -75,13 +75,15 @@ func (s *costStep) addStage(t int, loop *closedLoop, constant *dense.Matrix) {
 	s.problem.Offset += constant.SumSquares() / 2
 }
 
+const anchorWeight = 1e-8
+
 // anchor adds a faint pull towards the current unknowns. The step's solutions
 // can form an unbounded set, along which a solver would wander; this selects
 // the nearest, and leaves ADMM's fixed points where they are.
 func (s *costStep) anchor(matrices []*dense.Matrix) {
 	for v, u := range s.unknowns {
 		diagonal := &s.problem.P.Values[s.problem.P.ColStart[v+1]-1]
-		weight, value := 1e-8*max(1, *diagonal), matrices[u.matrix].At(u.i, u.j)*u.packing()
+		weight, value := anchorWeight*max(1, *diagonal), matrices[u.matrix].At(u.i, u.j)*u.packing()
 		*diagonal += weight
 		s.problem.C[v] -= weight * value
 		s.problem.Offset += weight * value * value / 2

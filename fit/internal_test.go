@@ -34,7 +34,11 @@ func TestBackendsAgreeOnCostStep(t *testing.T) {
 				t.Fatalf("%s: %v", backend, err)
 			}
 			got := a.constraint(0).Add(1, a.multiplier[0]).SumSquares() / 2
-			if claimed := Must(a.costStep.solve(t.Context())).Objective; math.Abs(claimed/got-1) > 1e-4 {
+			solution, anchor, h := Must(a.costStep.solve(t.Context())), 0.0, a.costStep.problem.P
+			for v, x := range solution.X {
+				anchor += anchorWeight * max(1, h.Values[h.ColStart[v+1]-1]) * x * x / 2
+			}
+			if claimed := solution.Objective - anchor; math.Abs(claimed/got-1) > 1e-6 {
 				t.Errorf("%s: the solver's objective is %v, but the constraint gives %v", backend, claimed, got)
 			}
 			objectives = append(objectives, got)

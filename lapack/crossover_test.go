@@ -27,7 +27,7 @@ func TestOpenBLASHasOneThread(t *testing.T) {
 
 func BenchmarkCrossover(b *testing.B) {
 	native.Calls()
-	for _, n := range []int{4, 8, 16, 32, 64, 128, 256, 512} {
+	for _, n := range []int{4, 8, 16, 32, 64, 128, 256, 512, 1024} {
 		a, c, x := make([]float64, n*n), make([]float64, n*n), make([]float64, n*n)
 		for i := range a {
 			if a[i] = rand.Float64(); i%(n+1) == 0 {

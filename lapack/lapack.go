@@ -166,9 +166,9 @@ func (inGo) Dpotrf(_ blas.Uplo, n int, a []float64, lda int) bool { return kerne
 
 // The sizes from which OpenBLAS is faster in BenchmarkCrossover.
 const (
-	nativeProductFrom  = 64
-	nativeCholeskyFrom = 256
-	nativeSolveFrom    = 16
-	nativeSymEigenFrom = 64
-	nativeEigenFrom    = 32
+	nativeProductFrom  = 256
+	nativeCholeskyFrom = 1024
+	nativeSolveFrom    = 128
+	nativeSymEigenFrom = 32
+	nativeEigenFrom    = 64
 )

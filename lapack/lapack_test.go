@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -14,7 +15,7 @@ import (
 	"github.com/lqrfit/lqrfit/lapack"
 )
 
-// The sizes lie on both sides of every crossover to OpenBLAS.
+// The sizes lie on both sides of each crossover to OpenBLAS but Cholesky's.
 func TestResiduals(t *testing.T) {
 	for _, n := range []int{1, 4, 70, 260} {
 		rng := Rand(1)
@@ -46,6 +47,18 @@ func TestResiduals(t *testing.T) {
 		if want := mat.Trace(Product(a, a)); cmplx.Abs(squares-complex(want, 0)) > 1e-8 {
 			t.Errorf("Eigenvalues at n=%d: squares sum to %v, want %v", n, squares, want)
 		}
+	}
+}
+
+// OpenBLAS itself would report success on the NaN.
+func TestLargeCholesky(t *testing.T) {
+	const n = 1024
+	a := Diagonal(slices.Repeat([]float64{4}, n)...)
+	if err := lapack.Cholesky(a.RawMatrix()); err != nil || mat.Trace(a) != 2*n {
+		t.Errorf("trace %v, %v", mat.Trace(a), err)
+	}
+	if a.Set(3, n-1, math.NaN()); lapack.Cholesky(a.RawMatrix()) == nil {
+		t.Error("factored a matrix that holds NaN")
 	}
 }
 
