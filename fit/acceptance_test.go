@@ -154,14 +154,7 @@ func freshDraw(seed uint64, cases []scenario, unitDecades float64) (fresh []scen
 	rng := Rand(seed)
 	for _, s := range cases {
 		n, m, rows := len(s.B), len(s.R), len(s.X)
-		weights := func(size int) Rows {
-			d := Diagonal(factors(rng, size, 0.7)...)
-			if rng.IntN(2) == 0 {
-				return rowsOf(Product(d, d))
-			}
-			return rowsOf(Product(d, Definite(rng, size), d))
-		}
-		s.Q, s.R, s.W = weights(n), weights(m), rowsOf(Diagonal(factors(rng, n, 0.5)...))
+		s.Q, s.R, s.W = randomWeights(rng, n), randomWeights(rng, m), rowsOf(Diagonal(factors(rng, n, 0.5)...))
 		plant, expert := Must(lti.New(s.A.Dense(), s.B.Dense())), Must(lti.NewPolicy(s.optimalGain(), nil))
 		const settle = 300
 		run := lti.Simulation{Steps: settle + rows, W: s.W.Dense(), Seed: rng.Uint64()}

@@ -17,6 +17,7 @@ type admm struct {
 	*model
 	frame *frame
 	rho   float64 // in the units of the objective
+	anchoring
 
 	gains      gains
 	matrices   []*dense.Matrix // the costs, then each stage's P
@@ -26,7 +27,7 @@ type admm struct {
 	gainStep *gainStep
 	costStep *costStep
 
-	previous, valueAB, hamiltonian, g, residual, pull *dense.Matrix // scratch
+	previous, valueAB, hamiltonian, g, residual, linear *dense.Matrix // scratch
 }
 
 // closedLoop holds the matrices of one stage that depend on K alone.
@@ -46,22 +47,31 @@ func newClosedLoop(a, b *dense.Matrix) *closedLoop {
 
 func (l *closedLoop) update() { l.f.Mul(l.ab, l.lifted.SetBlock(l.f.Rows, 0, l.k)) }
 
-// newADMM returns the start at which every unknown is zero.
-func newADMM(md *model, f *frame, rho float64, step *costStep) *admm {
+// newADMM returns the start at which every unknown is zero, or as guessed.
+func newADMM(md *model, f *frame, rho float64, program *costProgram, backend Backend, need accuracy) (*admm, error) {
+	gainStep, err := newGainStep(md, backend, need)
+	if err != nil {
+		return nil, err
+	}
+	costStep, err := program.newStep(md, backend, need)
+	if err != nil {
+		return nil, err
+	}
 	n, m := md.n, md.m
 	a := &admm{
-		model: md, frame: f, rho: rho, gains: md.newGains(), matrices: md.newCosts(),
-		gainStep: newGainStep(md), costStep: step,
+		model: md, frame: f, rho: rho, anchoring: md.anchoringIn(f), gains: md.newGains(), matrices: md.newCosts(),
+		gainStep: gainStep, costStep: costStep,
 		previous: dense.New(m, n), valueAB: dense.New(n, n+m), hamiltonian: dense.New(n+m, n+m),
-		g: dense.New(n+m, m), residual: dense.New(n+m, n), pull: dense.New(m, n),
+		g: dense.New(n+m, m), residual: dense.New(n+m, n), linear: dense.New(m, n),
 	}
 	for t := range md.data {
 		a.matrices = append(a.matrices, dense.New(n, n))
 		a.multiplier = append(a.multiplier, dense.New(n+m, n))
 		a.loops = append(a.loops, newClosedLoop(f.a[t], f.b[t]))
 	}
+	a.setCosts(a.target)
 	floats.MulTo(a.gainStep.columnWeights[:n], f.sx, f.sx)
-	return a
+	return a, nil
 }
 
 // randomize draws P, Q and R, each as GᵀG/size for a Gaussian G.
@@ -72,12 +82,20 @@ func (a *admm) randomize(rng *rand.Rand) {
 		return dense.New(size, size).AddTMul(1/float64(size), g, g)
 	}
 	p, q, r := draw(a.n), draw(a.n), draw(a.m)
-	for i, matrix := range a.matrices {
-		if i < a.form.stageCosts {
-			matrix.SetBlock(0, 0, q).SetBlock(a.n, a.n, r)
-		} else {
-			matrix.Copy(p)
-		}
+	for _, matrix := range a.matrices[a.form.stageCosts:] {
+		matrix.Copy(p)
+	}
+	joint := dense.New(a.n+a.m, a.n+a.m).SetBlock(a.n, a.n, r)
+	if a.known != nil {
+		joint.Copy(a.known)
+	}
+	a.setCosts(joint.SetBlock(0, 0, q))
+}
+
+// setCosts sets every stage's cost to joint, unless that is nil.
+func (a *admm) setCosts(joint *dense.Matrix) {
+	for i := 0; joint != nil && i < a.form.stageCosts; i++ {
+		a.matrices[i].Copy(joint)
 	}
 }
 
@@ -95,11 +113,8 @@ func (a *admm) solve(ctx context.Context, s Settings, start int) (*candidate, er
 	if err != nil {
 		return nil, err
 	}
-	c := a.costs()
-	for _, b := range a.form.blocks {
-		b.set(c, b.get(c).RaiseEigenvalues(b.floor()))
-	}
-	if c = a.frame.convert(c, a.typical); !s.Paper {
+	c := a.typicalCosts()
+	if !s.Paper && a.pull == nil {
 		a.shrink(c)
 	}
 	best, err := a.gainStep.certifyNear(ctx, c, a.gains, 1e-9)
@@ -108,6 +123,16 @@ func (a *admm) solve(ctx context.Context, s Settings, start int) (*candidate, er
 	}
 	best.Stop, best.Iterations = stop, iterations
 	return best, nil
+}
+
+// typicalCosts returns the current costs in the typical frame, and in their
+// cones, which an inexact solver may have left.
+func (a *admm) typicalCosts() costs {
+	c := a.costs().clone()
+	for _, b := range a.form.blocks {
+		b.set(c, b.get(c).RaiseEigenvalues(b.floor()))
+	}
+	return a.frame.convert(c, a.typical).scale(1 / a.scale)
 }
 
 // run iterates until a stopping rule holds, and returns which and when.
@@ -153,8 +178,8 @@ func (a *admm) updateGains(ctx context.Context) (moved, relative float64, err er
 		rest := a.constraint(t).Add(1, a.multiplier[t])
 		rest.AddMul(-1, a.g.CopyBlock(a.hamiltonian, 0, a.n), loop.k)
 		a.gainStep.coupling.TMul(a.g, a.g).Scale(a.rho).ScaleBy(f.inverseSu, f.inverseSu)
-		a.gainStep.linear.SetBlock(0, 0, a.pull.TMul(a.g, rest).Scale(a.rho).ScaleBy(f.inverseSu, f.sx))
-		if _, err := a.gainStep.minimize(ctx, t, a.gains[t], forStep); err != nil {
+		a.gainStep.linear.SetBlock(0, 0, a.linear.TMul(a.g, rest).Scale(a.rho).ScaleBy(f.inverseSu, f.sx))
+		if _, err := a.gainStep.minimize(ctx, t, a.gains[t]); err != nil {
 			return 0, 0, err
 		}
 		a.previous.Copy(loop.k)
@@ -170,7 +195,16 @@ func (a *admm) updateGains(ctx context.Context) (moved, relative float64, err er
 func (a *admm) updateCosts(ctx context.Context) (bool, error) {
 	a.costStep.reset()
 	for t, loop := range a.loops {
-		a.costStep.addStage(t, loop, a.multiplier[t])
+		constant := a.residual.Copy(a.multiplier[t])
+		if a.known != nil {
+			constant.AddMul(1, a.known, loop.lifted)
+		}
+		a.costStep.addStage(t, loop, constant)
+	}
+	for v, u := range a.costStep.unknowns {
+		if a.pull != nil && u.matrix < a.form.stageCosts {
+			a.costStep.addPull(v, 2*a.pull.At(u.i, u.j)/a.rho, a.target.At(u.i, u.j))
+		}
 	}
 	return a.costStep.run(ctx, a.matrices)
 }
@@ -182,4 +216,25 @@ func (a *admm) updateMultipliers() (violation float64) {
 		violation += a.residual.SumSquares()
 	}
 	return math.Sqrt(violation)
+}
+
+// match certifies the costs for which the gains g come nearest to meeting the
+// Kalman constraint. It is one (P, Q, R) step, solved accurately.
+func (md *model) match(ctx context.Context, backend Backend, g gains) (*candidate, error) {
+	program, err := newCostProgram(md)
+	if err != nil {
+		return nil, err
+	}
+	a, err := newADMM(md, md.typical, md.unit(), program, backend, forAnswer)
+	if err != nil {
+		return nil, err
+	}
+	for t, loop := range a.loops {
+		md.typical.importGain(loop.k, g[t])
+		loop.update()
+	}
+	if _, err := a.updateCosts(ctx); err != nil {
+		return nil, err
+	}
+	return a.gainStep.certifyNear(ctx, a.typicalCosts(), g, 1e-12)
 }

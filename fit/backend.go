@@ -2,10 +2,12 @@ package fit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/lqrfit/lqrfit/conic"
+	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
 // Backend names a solver of conic problems.
@@ -28,6 +30,19 @@ func Backends() []Backend {
 // solve solves one problem at its current values. The solution is valid until
 // the next call, and may be inexact: whatever is built on it is verified.
 type solve func(context.Context) (*conic.Solution, error)
+
+// usable returns the variables of a solution, or nil if the iteration that
+// posed the problem has diverged or the solver broke down.
+func (s solve) usable(ctx context.Context) ([]float64, error) {
+	solution, err := s(ctx)
+	if refused := new(valid.Error); errors.As(err, &refused) {
+		return nil, nil // the numbers are ours, not the user's
+	}
+	if err != nil || solution.Status == conic.Infeasible || solution.Status == conic.Unbounded || !valid.Usable(solution.X) {
+		return nil, err
+	}
+	return solution.X, nil
+}
 
 // accuracy is how well a subproblem needs solving.
 type accuracy int

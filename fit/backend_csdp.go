@@ -13,7 +13,7 @@ func init() {
 	backends[CSDP] = func(p *conic.Problem, need accuracy) (solve, error) {
 		var settings csdp.Settings
 		if need == forStep {
-			settings.Tolerance = 1e-5
+			settings.Tolerance = 1e-7
 		}
 		return func(ctx context.Context) (*conic.Solution, error) { return csdp.Solve(ctx, p, &settings) }, nil
 	}

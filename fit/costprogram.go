@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -50,6 +51,10 @@ func (md *model) valueIndex(t int) int {
 }
 
 func newCostProgram(md *model) (*costProgram, error) {
+	const maxEntries = 40_000_000 // of the objective's matrix, at about 50 bytes each
+	if perStage := 3*conic.PackedLen(md.n) + conic.PackedLen(md.m); len(md.data)*conic.PackedLen(perStage) > maxEntries {
+		return nil, fmt.Errorf("%w: with %d states, ADMM takes a horizon of %d at most", ErrTooLarge, md.n, maxEntries/conic.PackedLen(perStage))
+	}
 	blocks := slices.Clone(md.form.blocks)
 	for t := range md.data {
 		blocks = append(blocks, costBlock{matrix: md.valueIndex(t), order: md.n})

@@ -40,6 +40,13 @@ type costForm struct {
 	stageCosts int
 	crossTerm  bool
 	blocks     []costBlock
+
+	// A known R or a guess fixes the scale of the costs. Then reference holds
+	// them, in the typical frame.
+	reference *dense.Matrix
+	knownR    *dense.Matrix // as given
+	// pull weighs the squared distance of each entry from reference, or is nil.
+	pull *dense.Matrix
 }
 
 // costBlock is a semidefinite block on the diagonal of one of the costs.
@@ -73,10 +80,6 @@ func (b costBlock) floor() float64 {
 		return 1
 	}
 	return 0
-}
-
-func (md *model) readForm() {
-	md.form = costForm{stageCosts: 1, blocks: []costBlock{{order: md.n}, {corner: md.n, order: md.m, definite: true}}}
 }
 
 // newCosts returns zero costs.
@@ -113,17 +116,17 @@ func split(dst dare.Cost, joint *dense.Matrix) dare.Cost {
 	return dst
 }
 
-// normalize scales c so that the least eigenvalue of any R is 1.
-func (md *model) normalize(c costs) costs {
-	largestInverse := 0.0
-	for _, joint := range c[:md.form.stageCosts] {
+// scaleToUnitR returns the factor that makes the least eigenvalue of any R in
+// the stage costs 1, or NaN if one is not positive definite.
+func (md *model) scaleToUnitR(stageCosts costs) (factor float64) {
+	for _, joint := range stageCosts {
 		// The inverse gives that eigenvalue accurately whatever the units.
 		r := dense.New(md.m, md.m).CopyBlock(joint, md.n, md.n)
 		if !r.Cholesky() {
-			return c.scale(math.NaN())
+			return math.NaN()
 		}
 		values, _ := r.CholeskySolve(dense.Identity(md.m)).SymEigen()
-		largestInverse = max(largestInverse, values[md.m-1])
+		factor = max(factor, values[md.m-1])
 	}
-	return c.scale(largestInverse)
+	return factor
 }

@@ -2,14 +2,12 @@ package fit
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lqrfit/lqrfit/conic"
 	"github.com/lqrfit/lqrfit/internal/dense"
-	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
 // costStep is one start's copy of the program, with its solver.
@@ -82,30 +80,30 @@ const anchorWeight = 1e-8
 // the nearest, and leaves ADMM's fixed points where they are.
 func (s *costStep) anchor(matrices []*dense.Matrix) {
 	for v, u := range s.unknowns {
-		diagonal := &s.problem.P.Values[s.problem.P.ColStart[v+1]-1]
-		weight, value := anchorWeight*max(1, *diagonal), matrices[u.matrix].At(u.i, u.j)*u.packing()
-		*diagonal += weight
-		s.problem.C[v] -= weight * value
-		s.problem.Offset += weight * value * value / 2
+		diagonal := s.problem.P.Values[s.problem.P.ColStart[v+1]-1]
+		s.addPull(v, anchorWeight*max(1, diagonal), matrices[u.matrix].At(u.i, u.j))
 	}
+}
+
+// addPull adds weight/2 times the squared distance of the entries of variable v
+// from target.
+func (s *costStep) addPull(v int, weight, target float64) {
+	target *= s.unknowns[v].packing()
+	s.problem.P.Values[s.problem.P.ColStart[v+1]-1] += weight
+	s.problem.C[v] -= weight * target
+	s.problem.Offset += weight * target * target / 2
 }
 
 // run solves the step and writes the unknowns into matrices. It reports false,
 // and leaves them alone, if the iteration has diverged or the solver broke down.
 func (s *costStep) run(ctx context.Context, matrices []*dense.Matrix) (bool, error) {
 	s.anchor(matrices)
-	if !valid.Usable(s.problem.P.Values) || !valid.Usable(s.problem.C) || s.problem.Offset > valid.MaxMagnitude {
-		return false, nil
-	}
-	solution, err := s.solve(ctx)
-	if refused := new(valid.Error); errors.As(err, &refused) {
-		return false, nil // the numbers are ours, not the user's
-	}
-	if err != nil || solution.Status == conic.Infeasible || solution.Status == conic.Unbounded || !valid.Usable(solution.X) {
+	x, err := s.solve.usable(ctx)
+	if x == nil {
 		return false, err
 	}
 	for v, u := range s.unknowns {
-		value := solution.X[v] / u.packing()
+		value := x[v] / u.packing()
 		matrices[u.matrix].Set(u.i, u.j, value)
 		matrices[u.matrix].Set(u.j, u.i, value)
 	}

@@ -8,17 +8,20 @@ import (
 	"github.com/lqrfit/lqrfit/internal/descend"
 )
 
-// descent minimises the objective over factors of the costs, in the typical frame.
+// descent minimises the objective over factors of the costs, in the typical
+// frame, and over the offsets of an affine policy.
 type descent struct {
 	*objective
 	lqr     *lqrMap
 	factors []*costFactor
-	margin  float64
+	margin  float64 // keeps the costs inside their cones
 	// restraint weighs the blocks' eccentricity against the objective.
 	restraint float64
+	// restoring drops every term but the distance from the bounds.
+	restoring bool
 
-	costs, costGrad costs
-	gains, gainGrad gains
+	costs, costGrad         costs
+	gains, origin, gainGrad gains
 }
 
 // costFactor writes a block as WᵀW + margin·I, with W = root + step·metric.
@@ -30,13 +33,10 @@ type costFactor struct {
 	root, metric, step, w, work, inverse *dense.Matrix
 }
 
-// descentMargin keeps the costs inside their cones, relative to their size.
-const descentMargin = 1e-8
-
 func newDescent(md *model, start costs, from gains) *descent {
 	d := &descent{
-		objective: newObjective(md), lqr: newLQRMap(md, md.typical), margin: descentMargin,
-		costs: start.clone(), costGrad: md.newCosts(), gains: gains(costs(from).clone()), gainGrad: md.newGains(),
+		objective: newObjective(md), lqr: newLQRMap(md, md.typical),
+		costs: start.clone(), costGrad: md.newCosts(), gains: from.clone(), gainGrad: md.newGains(),
 	}
 	for _, b := range md.form.blocks {
 		square := func() *dense.Matrix { return dense.New(b.order, b.order) }
@@ -49,8 +49,8 @@ func newDescent(md *model, start costs, from gains) *descent {
 // A positive lift moves the origin inside the cones, away from the saddle
 // points that a singular factor has.
 func (d *descent) rebase(lift float64) []float64 {
-	d.costs.scale(1 / d.size(d.costs))
-	count := 0
+	d.margin, d.origin = 1e-9*d.size(d.costs), d.gains.clone()
+	count := len(d.gains) * d.m * (d.width - d.n)
 	for _, f := range d.factors {
 		block := f.get(d.costs).AddDiagonal(-d.margin)
 		mean := max(block.Trace()/float64(f.order), 0) + d.margin
@@ -78,10 +78,22 @@ func (d *descent) evaluate(ctx context.Context, grad, x []float64) (value float6
 	if !d.lqr.solve(ctx, d.costs, d.gains) {
 		return math.Inf(1)
 	}
+	offsetGrad := grad[len(grad)-len(x):]
 	for t, theta := range d.gains {
-		value += d.smooth(t, theta, d.gainGrad[t])
+		for i := 0; d.affine() && i < d.m; i++ {
+			theta.Set(i, d.n, d.origin[t].At(i, d.n)+x[t*d.m+i]*d.typical.su[i])
+		}
+		if d.gainGrad[t].Zero(); !d.restoring {
+			value += d.smooth(t, theta, d.gainGrad[t])
+		}
+		value += d.roundedEntries(t, theta, d.gainGrad[t])
+		for i := 0; d.affine() && i < d.m; i++ {
+			offsetGrad[t*d.m+i] = d.gainGrad[t].At(i, d.n) * d.typical.su[i]
+		}
 	}
-	d.lqr.pullBack(d.costGrad, d.gainGrad)
+	if d.lqr.pullBack(d.costGrad, d.gainGrad); !d.restoring {
+		value += d.guessTerm(d.costs, d.costGrad)
+	}
 	for _, f := range d.factors {
 		f.work.CopyBlock(d.costGrad[f.matrix], f.corner, f.corner)
 		if d.restraint > 0 {
@@ -122,17 +134,55 @@ func (d *descent) round(ctx context.Context, lift float64) float64 {
 	return d.evaluate(context.WithoutCancel(ctx), grad, x)
 }
 
-// run descends in rounds until they stop helping, or ctx ends.
-func (d *descent) run(ctx context.Context, lift float64, report func(round int, value float64)) Stop {
-	const maxRounds = 10
-	first, last := math.Abs(d.exact(d.gains)), math.Inf(1)
+// run descends in rounds until they stop helping, or ctx ends. In each, the
+// restraint is the fraction share of the objective so far.
+func (d *descent) run(ctx context.Context, lift, share float64, report func(round int, objective float64)) Stop {
+	const maxRounds = 25
+	first := d.exact(d.gains) + d.guessTerm(d.costs, nil)
+	last, lastGap, stop := first, math.Inf(1), IterationLimit
 	for round := 1; round <= maxRounds && ctx.Err() == nil; round++ {
-		value := d.round(ctx, lift)
-		report(round, d.exact(d.gains))
-		if !(last-value > 1e-4*math.Abs(value)+1e-14*first) {
-			return Converged
+		d.restraint = share * last
+		if math.IsInf(d.round(ctx, lift), 1) {
+			return Stalled
 		}
-		last, lift = value, 0
+		value, gap := d.exact(d.gains)+d.guessTerm(d.costs, nil), 0.0
+		report(round, value)
+		for t, theta := range d.gains {
+			gap = max(gap, d.tighten(t, theta), d.tightenEntries(t, theta))
+		}
+		if round > 1 && gap < 1e-4 && math.Abs(last-value) <= 1e-4*math.Abs(value)+1e-14*math.Abs(first) {
+			stop = Converged
+			break
+		}
+		if gap > lastGap/4 {
+			d.softness = max(d.softness/5, 1e-8)
+		}
+		last, lastGap, lift = value, gap, 0
 	}
-	return IterationLimit
+	if d.bounded {
+		d.restore(ctx)
+	}
+	return stop
+}
+
+// restore closes what is left of the distance to the bounds. With no other term
+// to compete, that can be done to round-off.
+func (d *descent) restore(ctx context.Context) {
+	boundsOnly := *d.model
+	boundsOnly.lasso = 0
+	defer func(o *objective) { d.objective, d.restoring = o, false }(d.objective)
+	d.objective, d.restoring, d.restraint = newObjective(&boundsOnly), true, 0
+	// A factor that has collapsed cannot grow again unless it is lifted.
+	for _, lift := range []float64{0, 1e-2} {
+		for last, round := math.Inf(1), 0; round < 10 && ctx.Err() == nil; round++ {
+			value := d.round(ctx, lift)
+			if !(value > 0 && value < last/2) {
+				break
+			}
+			last, lift = value, 0
+		}
+		if d.checkBounds(d.gains) == nil {
+			return
+		}
+	}
 }

@@ -15,6 +15,9 @@ type InputError = valid.Error
 var (
 	// ErrNoPolicy means that no candidate passed verification.
 	ErrNoPolicy = errors.New("found no policy that could be verified")
+	// ErrInfeasible means that no gain was found that is both optimal for a
+	// cost and within the bounds.
+	ErrInfeasible = errors.New("found no stable, optimal policy within the bounds")
 	// ErrUnsupported names options that do not combine, or a missing backend.
 	ErrUnsupported = errors.New("not supported")
 	// ErrTooLarge means that the problem is beyond the method's stated size.

@@ -37,11 +37,7 @@ func (md *model) justified(before, after float64) bool {
 // weights, by about what one demonstration is worth. ADMM tends to end with a
 // singular Q, which claims on little evidence that some error costs nothing.
 func (md *model) shrink(c costs) {
-	count := 0.0
-	for _, b := range md.data {
-		count += b.count() / float64(md.form.stageCosts)
-	}
-	share := 1 / max(count, 1)
+	share := 1 / max(md.count()/float64(md.form.stageCosts), 1)
 	for _, b := range md.form.blocks {
 		block := b.get(c)
 		mean := block.Trace() / float64(b.order)

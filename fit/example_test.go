@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
@@ -47,4 +49,75 @@ func Example() {
 	// regression stable: false
 	// Kalman stable: true
 	// pushes back: true
+}
+
+// deadZone is a loss that ignores errors smaller than its width.
+type deadZone struct{ width float64 }
+
+func (d deadZone) Eval(r float64) (value, slope float64) {
+	if math.Abs(r) <= d.width {
+		return 0, 0
+	}
+	return math.Abs(r) - d.width, math.Copysign(1, r)
+}
+
+func ExampleLoss() {
+	problem := cart()
+	problem.Loss = deadZone{width: 0.1}
+	result, err := fit.Kalman(context.Background(), problem, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("stable:", result.Stable)
+	// Output: stable: true
+}
+
+// fewSensors sums the norms of the columns of K, which drives whole columns to
+// zero: the policy then needs no sensor for those states.
+type fewSensors struct{ weight float64 }
+
+func (f fewSensors) Value(k mat.Matrix) (sum float64) {
+	_, n := k.Dims()
+	for j := range n {
+		sum += f.weight * floats.Norm(mat.Col(nil, j, k), 2)
+	}
+	return sum
+}
+
+func (f fewSensors) Prox(k *mat.Dense, step float64) {
+	_, n := k.Dims()
+	for j := range n {
+		column := mat.Col(nil, j, k)
+		floats.Scale(max(0, 1-step*f.weight/floats.Norm(column, 2)), column)
+		k.SetCol(j, column)
+	}
+}
+
+func ExampleRegularizer() {
+	problem := cart()
+	problem.Regularizer = fewSensors{weight: 0.2}
+	result, err := fit.Plain(context.Background(), problem, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	k := result.Policy.Gain()
+	fmt.Printf("position %.2f, speed %.2f\n", k.At(0, 0), math.Abs(k.At(0, 1)))
+	// Output: position -0.83, speed 0.00
+}
+
+func ExampleCheck() {
+	plant, err := lti.New(mat.NewDense(1, 1, []float64{2}), mat.NewDense(1, 1, []float64{1}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, k := range []float64{-1.7, -1.2} {
+		verdict, err := fit.Check(context.Background(), plant, mat.NewDense(1, 1, []float64{k}), nil)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("K = %v: stable %t, optimal %t\n", k, verdict.Stable, verdict.Optimal)
+	}
+	// Output:
+	// K = -1.7: stable true, optimal true
+	// K = -1.2: stable true, optimal false
 }

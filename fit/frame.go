@@ -49,21 +49,33 @@ func (f *frame) convert(c costs, to *frame) costs {
 	return c
 }
 
-// typicalMagnitudes returns the root mean square of each state and input.
-// Where the data show none, it takes the size that the dynamics imply.
+// typicalMagnitudes returns the root mean square of each state and input, about
+// its mean for an affine policy.
 func (md *model) typicalMagnitudes() (sx, su []float64) {
-	size, weight := make([]float64, md.n+md.m), 0.0
+	size, spread, weight := make([]float64, md.n+md.m), make([]float64, md.n+md.m), 0.0
 	for _, b := range md.data {
 		weight += b.weight
 		for r := range b.factor.Rows {
 			for j, v := range b.factor.Row(r)[1:] {
-				size[j] += v * v
+				// The first row holds the means.
+				if size[j] += v * v; r > 0 {
+					spread[j] += v * v
+				}
 			}
 		}
 	}
 	for j, v := range size {
+		if md.affine() && spread[j] > 1e-24*v {
+			v = spread[j]
+		}
 		size[j] = math.Sqrt(v / weight)
 	}
+	return md.completeMagnitudes(size)
+}
+
+// completeMagnitudes fills the zeros of size, which lists the states and then
+// the inputs, with the magnitudes that the dynamics imply.
+func (md *model) completeMagnitudes(size []float64) (sx, su []float64) {
 	coupling := dense.New(md.n, md.n+md.m).SetBlock(0, 0, md.given.a[0]).SetBlock(0, md.n, md.given.b[0])
 	for unknown := slices.Index(size, 0); unknown >= 0; unknown = slices.Index(size, 0) {
 		if !inferMagnitude(size, coupling) {

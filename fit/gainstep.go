@@ -12,10 +12,13 @@ import (
 // gainStep minimises one stage's objective plus a quadratic in K. That is
 // ADMM's K step and, with no quadratic, the plain fit.
 //
-// For the square loss it is a QP with a closed form. Any other loss takes a few
-// such QPs, by Newton's method, so the cost stays linear in the demonstrations.
+// For the square loss it is one QP, with a closed form unless there is a lasso
+// or a bound. Any other loss takes a few such QPs, by Newton's method, so
+// the cost stays linear in the demonstrations.
 type gainStep struct {
 	*objective
+	need accuracy
+	qp   *gainQP // nil if the QP has a closed form
 
 	// The quadratic is Σⱼ columnWeights[j]·kⱼᵀ·coupling·kⱼ/2 + ⟨linear, K⟩,
 	// over the columns kⱼ of K.
@@ -26,46 +29,61 @@ type gainStep struct {
 	curvature, factor          *dense.Matrix
 }
 
-func newGainStep(md *model) *gainStep {
+func newGainStep(md *model, backend Backend, need accuracy) (*gainStep, error) {
+	qp, err := newGainQP(md, backend, need)
 	parameters := func() *dense.Matrix { return dense.New(md.m, md.width) }
 	size := md.m * md.width
 	return &gainStep{
-		objective: newObjective(md), coupling: dense.New(md.m, md.m), linear: parameters(), columnWeights: make([]float64, md.width),
+		objective: newObjective(md), need: need, qp: qp,
+		coupling: dense.New(md.m, md.m), linear: parameters(), columnWeights: make([]float64, md.width),
 		grad: parameters(), step: parameters(), trial: parameters(), coupled: parameters(),
 		curvature: dense.New(size, size), factor: dense.New(size, size),
-	}
+	}, err
 }
 
-// value returns the objective plus the quadratic, and sets the gradient.
+// value returns the objective plus the quadratic, and sets the gradient of all
+// but the lasso.
 func (s *gainStep) value(t int, theta *dense.Matrix) float64 {
-	sum := s.smooth(t, theta, s.grad)
+	sum := s.smooth(t, theta, s.grad) + s.lassoTerm(theta)
 	s.coupled.Mul(s.coupling, theta).ScaleBy(nil, s.columnWeights)
 	s.grad.Add(1, s.coupled).Add(1, s.linear)
 	return sum + floats.Dot(s.coupled.Data, theta.Data)/2 + floats.Dot(s.linear.Data, theta.Data)
 }
 
-// minimize improves theta in place, and reports whether it converged.
-func (s *gainStep) minimize(ctx context.Context, t int, theta *dense.Matrix, need accuracy) (bool, error) {
-	maxSteps, tolerance := 500, 1e-15
-	if need == forStep {
+// minimize improves theta in place, and reports whether it converged. A step of
+// ADMM updates the multipliers of the kinks once, since more steps will follow.
+func (s *gainStep) minimize(ctx context.Context, t int, theta *dense.Matrix) (bool, error) {
+	const maxRounds, tolerance = 100, 1e-10
+	s.clip(theta)
+	s.softness = initialSoftness
+	for range maxRounds {
+		converged, err := s.newton(ctx, t, theta)
+		s.clip(theta) // for round-off
+		if gap := s.tighten(t, theta); err != nil || gap <= tolerance || s.need == forStep {
+			return converged, err
+		}
+		s.softness = max(s.softness/3, 1e-5)
+	}
+	return false, nil
+}
+
+func (s *gainStep) newton(ctx context.Context, t int, theta *dense.Matrix) (bool, error) {
+	maxSteps, tolerance := 200, 1e-15
+	if s.need == forStep {
 		maxSteps, tolerance = 20, 1e-9
 	}
 	value, caution := s.value(t, theta), 1e-2
 	for range maxSteps {
-		if err := ctx.Err(); err != nil {
+		if ok, err := s.findStep(ctx, t, theta, caution); !ok {
 			return false, err
 		}
-		if !s.findStep(t, caution) {
-			return false, nil
+		slope := floats.Dot(s.grad.Data, s.step.Data) + s.lassoTerm(s.trial.Copy(theta).Add(1, s.step)) - s.lassoTerm(theta)
+		if slope > tolerance*math.Abs(value) {
+			return true, nil // nearer the minimum than the solver can see
 		}
-		if s.squareLoss() && need == forStep {
-			theta.Add(1, s.step)
-			return true, nil
-		}
-		slope := floats.Dot(s.grad.Data, s.step.Data)
-		if -slope <= tolerance*math.Abs(value) {
-			// The value no longer shows this step's gain, but the gradient would.
-			theta.Add(1, s.step)
+		// A last step too small for the value to show still helps the gradient.
+		if exact := s.squareLoss() && s.custom == nil && s.need == forStep; exact || -slope <= tolerance*math.Abs(value) {
+			theta.Copy(s.trial)
 			return true, nil
 		}
 		length, next := s.backtrack(t, theta, value, slope)
@@ -95,28 +113,56 @@ func (s *gainStep) backtrack(t int, theta *dense.Matrix, value, slope float64) (
 	return 0, value
 }
 
-// findStep sets step to the minimum of the quadratic model.
-func (s *gainStep) findStep(t int, caution float64) bool {
-	s.hessian(t, s.curvature, caution)
+// findStep sets step to the minimum of the quadratic model, and reports whether it could.
+func (s *gainStep) findStep(ctx context.Context, t int, theta *dense.Matrix, caution float64) (bool, error) {
+	h := s.curvature
+	s.hessian(t, theta, h, caution)
 	for i := range s.m {
 		for l := range s.m {
 			for j, weight := range s.columnWeights {
-				s.curvature.Row(i*s.width + j)[l*s.width+j] += weight * s.coupling.At(i, l)
+				h.Row(i*s.width + j)[l*s.width+j] += weight * s.coupling.At(i, l)
 			}
 		}
 	}
-	// Too few demonstrations and no ridge leave the model singular.
-	for damping := 1e-13; damping < 1; damping *= 1e3 {
-		for i := range s.factor.Copy(s.curvature).Rows {
-			if d := &s.factor.Row(i)[i]; *d == 0 {
-				*d = 1
-			} else {
-				*d *= 1 + damping
+	for k := 0; s.bounded && k < h.Rows; k++ {
+		if s.fixed(k) {
+			for l := range h.Rows {
+				h.Set(k, l, 0)
+				h.Set(l, k, 0)
+			}
+			s.grad.Data[k] = 0
+		}
+	}
+	if err := ctx.Err(); err != nil || !s.factorDamped() {
+		return false, err
+	}
+	s.factor.CholeskySolveVec(s.step.Copy(s.grad).Scale(-1).Data)
+	if s.qp != nil {
+		if excess, _, _ := s.clip(s.trial.Copy(theta).Add(1, s.step)); excess > 0 || s.lasso > 0 {
+			if err := s.qp.findStep(ctx, s.step, theta, s.grad, h); err != nil {
+				return false, err
 			}
 		}
-		if s.factor.Cholesky() {
-			s.factor.CholeskySolveVec(s.step.Copy(s.grad).Scale(-1).Data)
-			return s.step.Finite()
+	}
+	return s.step.Finite(), nil
+}
+
+// factorDamped factors the curvature, raising its diagonal as far as needed:
+// too few demonstrations and no ridge leave it singular.
+func (s *gainStep) factorDamped() bool {
+	for damping := 1e-13; damping < 1; damping *= 1e3 {
+		for k := range s.curvature.Rows {
+			d := &s.curvature.Row(k)[k]
+			if *d *= 1 + damping; *d > 0 {
+				continue
+			}
+			// Nothing is known of this parameter, so allow it a typical move.
+			if *d = 1 / s.lossWidths[k/s.width]; k%s.width < s.n {
+				*d = 1 / s.entryWidths.At(k/s.width, k%s.width)
+			}
+		}
+		if s.factor.Copy(s.curvature).Cholesky() {
+			return true
 		}
 	}
 	return false

@@ -56,17 +56,26 @@ func (m method) certified(t testing.TB, p fit.Problem) *fit.Result {
 
 func verifyStage(t testing.TB, a, b, k *mat.Dense, c fit.Certificate, next mat.Matrix) {
 	t.Helper()
+	n, m := b.Dims()
+	s, joint := mat.NewDense(n, m, nil), mat.NewSymDense(n+m, nil)
+	if c.S != nil {
+		s = c.S
+	}
 	var want mat.Dense
-	_ = want.Solve(Sum(c.R, Product(b.T(), next, b)), Product(b.T(), next, a)) // a poor condition is not a failure
+	_ = want.Solve(Sum(c.R, Product(b.T(), next, b)), Sum(s.T(), Product(b.T(), next, a))) // a poor condition is not a failure
 	want.Scale(-1, &want)
-	f := Sum(a, Product(b, k))
+	f, sk := Sum(a, Product(b, k)), Product(s, k)
 	if e := RelativeError(k, &want); e > 1e-6 && mat.Norm(k, 2) > 1e-12 {
 		t.Errorf("K is %g from the gain of its certificate", e)
 	}
-	if e := RelativeError(Sum(c.Q, Product(k.T(), c.R, k), Product(f.T(), next, f)), c.P); e > 1e-6 {
+	if e := RelativeError(Sum(c.Q, sk, sk.T(), Product(k.T(), c.R, k), Product(f.T(), next, f)), c.P); e > 1e-6 {
 		t.Errorf("Riccati residual %g", e)
 	}
-	for name, m := range map[string]*mat.SymDense{"P": c.P, "Q": c.Q, "R": c.R} {
+	upper := mat.NewDense(n+m, n+m, joint.RawSymmetric().Data)
+	upper.Slice(0, n, 0, n).(*mat.Dense).Copy(c.Q)
+	upper.Slice(0, n, n, n+m).(*mat.Dense).Copy(s)
+	upper.Slice(n, n+m, n, n+m).(*mat.Dense).Copy(c.R)
+	for name, m := range map[string]*mat.SymDense{"P": c.P, "the cost": joint} {
 		if !new(mat.Cholesky).Factorize(m) {
 			t.Errorf("%s is not positive definite", name)
 		}
@@ -129,6 +138,16 @@ func factors(rng *rand.Rand, n int, decades float64) []float64 {
 		x[i] = math.Pow(10, decades*(2*rng.Float64()-1))
 	}
 	return x
+}
+
+// randomWeights returns a cost matrix, diagonal or full, whose entries span
+// about three decades.
+func randomWeights(rng *rand.Rand, size int) Rows {
+	d := Diagonal(factors(rng, size, 0.7)...)
+	if rng.IntN(2) == 0 {
+		return rowsOf(Product(d, d))
+	}
+	return rowsOf(Product(d, Definite(rng, size), d))
 }
 
 // synthetic returns a random plant and cost, with independent Gaussian states

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
@@ -25,7 +26,7 @@ func TestBackendsAgreeOnCostStep(t *testing.T) {
 		program := Must(newCostProgram(md))
 		var objectives []float64
 		for _, backend := range Backends() {
-			a := newADMM(md, md.given, 1, Must(program.newStep(md, backend, forAnswer)))
+			a := Must(newADMM(md, md.given, 1, program, backend, forAnswer))
 			rng := Rand(seed)
 			fillNormal(a.multiplier[0].Data, rng)
 			fillNormal(a.loops[0].k.Data, rng)
@@ -71,12 +72,30 @@ func checkGradient(t *testing.T, size int, f func(grad, x []float64) float64) {
 }
 
 func TestDescentGradient(t *testing.T) {
-	md := Must(newModel(t.Context(), randomProblem(1)))
-	start := md.newCosts()
-	for _, matrix := range start {
-		matrix.AddDiagonal(1)
+	for name, change := range map[string]func(*Problem){
+		"standard":   func(*Problem) {},
+		"cross term": func(p *Problem) { p.Cost.CrossTerm, p.Affine = true, true },
+		"kinks":      func(p *Problem) { p.Loss, p.Lasso, p.Bounds.Upper = L1{}, 1, Gaussian(Rand(1), 2, 4, 0.1) },
+		"guess": func(p *Problem) {
+			p.Cost = Cost{DiagonalQ: true, Guess: &Guess{Q: Definite(Rand(1), 4), R: Definite(Rand(1), 2)}}
+		},
+		"horizon": func(p *Problem) {
+			a, b := p.Plant.At(0)
+			p.Plant = Must(lti.NewFinite([]mat.Matrix{a, a.T(), a}, []mat.Matrix{b, b, b}))
+			p.Steps, p.Affine, p.Cost.PerStep = []int{0, 0, 0, 1, 1, 2, 2, 2}, true, true
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := randomProblem(1)
+			change(&p)
+			md := Must(newModel(t.Context(), p))
+			start := md.newCosts()
+			for _, matrix := range start {
+				matrix.AddDiagonal(1)
+			}
+			d := newDescent(md, start, md.newGains())
+			d.restraint = 0.3
+			checkGradient(t, len(d.rebase(0)), func(grad, x []float64) float64 { return d.evaluate(t.Context(), grad, x) })
+		})
 	}
-	d := newDescent(md, start, md.newGains())
-	d.restraint = 0.3
-	checkGradient(t, len(d.rebase(0)), func(grad, x []float64) float64 { return d.evaluate(t.Context(), grad, x) })
 }

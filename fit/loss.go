@@ -42,3 +42,32 @@ func (h Huber) curvature(r float64) float64 {
 	}
 	return 0
 }
+
+// L1 is the loss |r|, which ignores how far out an outlier lies.
+type L1 struct{}
+
+// Eval implements [Loss].
+func (L1) Eval(r float64) (value, slope float64) { return math.Abs(r), math.Copysign(1, r) }
+
+// envelopeSlope returns the slope at v of the loss's Moreau envelope, which
+// rounds any kink over a width of about mu. It is the g with g = loss'(v - mu·g).
+func envelopeSlope(loss Loss, v, mu float64) float64 {
+	if _, ok := loss.(L1); ok {
+		return max(-1, min(1, v/mu))
+	}
+	// Convexity puts g between zero and the slope at v.
+	_, far := loss.Eval(v)
+	if _, slope := loss.Eval(v - mu*far); slope == far {
+		return far
+	}
+	low, high := min(0, far), max(0, far)
+	for range 60 {
+		middle := (low + high) / 2
+		if _, slope := loss.Eval(v - mu*middle); slope > middle {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return (low + high) / 2
+}

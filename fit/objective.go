@@ -11,6 +11,8 @@ import (
 // objective evaluates a model's loss and regularisers. Each goroutine has its own.
 type objective struct {
 	*model
+	kinks
+
 	// One entry a residual, from the last call of smooth.
 	residuals, slopes dense.Matrix
 	weighted          dense.Matrix
@@ -23,7 +25,7 @@ func newObjective(md *model) *objective {
 		rows = max(rows, b.x.Rows)
 	}
 	return &objective{
-		model: md, residuals: *dense.New(rows, md.m), slopes: *dense.New(rows, md.m),
+		model: md, kinks: newKinks(md), residuals: *dense.New(rows, md.m), slopes: *dense.New(rows, md.m),
 		weighted: *dense.New(rows, md.width), block: dense.New(md.width, md.width),
 	}
 }
@@ -38,7 +40,12 @@ func (o *objective) predict(t int, theta *dense.Matrix) *batch {
 	return b
 }
 
-// exact returns the objective as the user stated it.
+// gain returns a copy of the K in theta.
+func (md *model) gain(theta *dense.Matrix) *dense.Matrix {
+	return dense.New(md.m, md.n).CopyBlock(theta, 0, 0)
+}
+
+// exact returns the objective as the user stated it, less any pull of a guess.
 func (o *objective) exact(g gains) (sum float64) {
 	for t, theta := range g {
 		b := o.predict(t, theta)
@@ -48,59 +55,62 @@ func (o *objective) exact(g gains) (sum float64) {
 				sum += weight * o.inputWeights[i] * value
 			}
 		}
-		sum += o.ridgeTerm(theta, nil)
+		if sum += o.ridgeTerm(theta, nil) + o.lassoTerm(theta); o.custom != nil {
+			sum += o.custom.Value(o.gain(theta).Dense())
+		}
 	}
 	return sum
 }
 
-// smooth returns the objective of stage t, and writes its gradient.
+// smooth returns the objective of stage t with its kinks rounded, and writes
+// its gradient. It leaves out the lasso and the bounds.
 func (o *objective) smooth(t int, theta, grad *dense.Matrix) (sum float64) {
 	b := o.predict(t, theta)
 	for r, weight := range b.weights {
 		for i, residual := range o.residuals.Row(r) {
-			value, slope := o.loss.Eval(residual)
+			var value, slope float64
+			if o.lossMultipliers == nil {
+				value, slope = o.loss.Eval(residual)
+			} else {
+				value, slope = o.roundedLoss(t, r, i, residual)
+			}
 			sum += weight * o.inputWeights[i] * value
 			o.slopes.Set(r, i, weight*o.inputWeights[i]*slope)
 		}
 	}
-	return sum + o.ridgeTerm(theta, grad.TMul(&o.slopes, b.x))
+	return sum + o.ridgeTerm(theta, grad.TMul(&o.slopes, b.x)) + o.roundedCustom(t, theta, grad)
 }
 
-// ridgeTerm returns the ridge, and adds its gradient to grad unless that is nil.
-func (o *objective) ridgeTerm(theta, grad *dense.Matrix) (sum float64) {
-	for i := range o.m {
-		for j, v := range theta.Row(i)[:o.n] {
-			if sum += o.ridge[j] * v * v; grad != nil {
-				grad.Row(i)[j] += 2 * o.ridge[j] * v
-			}
-		}
-	}
-	return sum
-}
-
-// hessian writes the Hessian at the last point given to smooth.
+// hessian writes the Hessian of smooth at theta, which must be the point of its
+// last call.
 //
 // A robust loss is flat almost everywhere, so its curvature is raised to the
 // fraction caution of slope/residual. At 1 that bounds the loss from above, as
 // in reweighted least squares; near 0 it gives Newton's method.
-func (o *objective) hessian(t int, dst *dense.Matrix, caution float64) {
-	b, loss := o.data[t], o.loss.(smoothLoss)
+func (o *objective) hessian(t int, theta, dst *dense.Matrix, caution float64) {
+	b := o.data[t]
+	loss, _ := o.loss.(smoothLoss)
 	dst.Zero()
 	for i := range o.m {
 		for r, weight := range b.weights {
-			residual := o.residuals.At(r, i)
-			curvature := weight * o.inputWeights[i] * loss.curvature(residual)
-			if curvature == 0 && residual != 0 {
-				curvature = caution * math.Abs(o.slopes.At(r, i)/residual)
+			var curvature, reach float64
+			if residual := o.residuals.At(r, i); loss != nil {
+				curvature, reach = loss.curvature(residual), math.Abs(residual)
+			} else {
+				curvature, reach = o.roundedCurvature(t, r, i, residual)
+			}
+			if curvature *= weight * o.inputWeights[i]; curvature == 0 && reach > 0 {
+				curvature = caution * math.Abs(o.slopes.At(r, i)) / reach
 			}
 			floats.ScaleTo(o.weighted.Row(r), curvature, b.x.Row(r))
 		}
 		o.block.TMul(&o.weighted, b.x)
-		for j := range o.n {
-			o.block.Row(j)[j] += 2 * o.ridge[j]
+		for j, weight := range o.ridge.Row(i) {
+			o.block.Row(j)[j] += 2 * weight
 		}
 		dst.SetBlock(i*o.width, i*o.width, o.block)
 	}
+	o.addCustomCurvature(t, theta, dst)
 }
 
 // rmsError returns the root mean square residual of each input.
@@ -121,13 +131,26 @@ func (o *objective) rmsError(g gains) []float64 {
 	return sums
 }
 
-// unit is the mean loss of a residual as large as a typical input.
-func (md *model) unit() (mean float64) {
+// typicalLoss is the loss of a residual as large as input i typically is.
+func (md *model) typicalLoss(i int) float64 {
+	size := md.typical.su[i]
 	zero, _ := md.loss.Eval(0)
-	for i, size := range md.typical.su {
-		above, _ := md.loss.Eval(size)
-		below, _ := md.loss.Eval(-size)
-		mean += md.inputWeights[i] * ((above+below)/2 - zero) / float64(md.m)
+	above, _ := md.loss.Eval(size)
+	below, _ := md.loss.Eval(-size)
+	if rise := (above+below)/2 - zero; rise > 0 {
+		return rise
 	}
-	return mean
+	return size * size // the loss is flat that far out
+}
+
+// unit is the mean weighted loss of a residual as large as a typical input.
+func (md *model) unit() (mean float64) {
+	weight := 0.0
+	for _, b := range md.data {
+		weight += b.weight
+	}
+	for i, inputWeight := range md.inputWeights {
+		mean += inputWeight * md.typicalLoss(i) / float64(md.m)
+	}
+	return mean * weight / md.count()
 }

@@ -8,19 +8,26 @@ import (
 
 // Result is a fitted policy with its evidence.
 type Result struct {
-	// Policy is the control law u = Kx.
+	// Policy is the control law, or with a horizon a schedule of them.
 	Policy *lti.Policy
 	// Certificate is a cost for which Policy is optimal. From [Plain] it is empty.
 	Certificate
+	// With a horizon, Stages holds the certificate of each step, the first of
+	// which is also above, and Terminal the cost of the final state.
+	Stages   []Certificate
+	Terminal *mat.SymDense
+	// OperatingPoint is where a stable affine policy with no horizon settles.
+	// The certificate's cost is then that of the deviations from it.
+	OperatingPoint *Point
 
 	// Objective is the loss plus the regularisers, at Policy.
 	Objective float64
 	// RMSError is the root mean square of Kx - u, for each input.
 	RMSError []float64
-	// SpectralRadius is that of A + BK.
+	// SpectralRadius is that of A + BK, or of its product over a horizon.
 	SpectralRadius float64
-	// Stable reports whether SpectralRadius is below 1. Only [Plain] can
-	// return an unstable policy.
+	// Stable reports whether SpectralRadius is below 1. Without a horizon, only
+	// [Plain] can return an unstable policy.
 	Stable bool
 	// Residual is the relative error in the Riccati equation, at most 1e-8.
 	Residual float64
@@ -35,14 +42,21 @@ type Result struct {
 	Backend Backend
 }
 
-// Certificate proves a gain optimal for the cost xᵀQx + uᵀRu:
+// Certificate proves a gain optimal for the cost xᵀQx + 2xᵀSu + uᵀRu:
 //
-//	Q + AᵀP(A + BK) = P,  RK + BᵀP(A + BK) = 0,  P ⪰ 0,  Q ⪰ 0,  R ⪰ I.
+//	Q + SK + AᵀP⁺(A + BK) = P,  Sᵀ + RK + BᵀP⁺(A + BK) = 0,
 //
-// Many costs share one gain, so this need not be the cost that the expert has
-// in mind.
+// where P and the cost are positive definite, and P⁺ is P or, with a horizon,
+// the next step's. It is scaled so that R ⪰ I, unless a known R or a guess sets
+// the scale. Many costs share one gain, so this need not be the expert's.
 type Certificate struct {
 	P, Q, R *mat.SymDense
+	S       *mat.Dense // nil without Cost.CrossTerm
+}
+
+// Point is a state and an input.
+type Point struct {
+	State, Input []float64
 }
 
 // Stop is a reason for stopping. The policy is verified whatever the reason.

@@ -146,3 +146,18 @@ func BenchmarkSolve(b *testing.B) {
 		})
 	}
 }
+
+// With a = b = q = r = 1, the costs to go are ratios of Fibonacci numbers.
+func TestSolveFinite(t *testing.T) {
+	one := Diagonal(1)
+	steps := []mat.Matrix{one, one, one}
+	solutions := Must(riccati.SolveFinite(t.Context(), steps, steps, []riccati.Cost{{Q: one, R: one}}, one))
+	for step, want := range []float64{21.0 / 13, 8.0 / 5, 3.0 / 2} {
+		if s := solutions[step]; math.Abs(s.P.At(0, 0)-want)+math.Abs(s.K.At(0, 0)+want-1) > 1e-14 {
+			t.Errorf("step %d: got %+v, want P = %v", step, s, want)
+		}
+	}
+	if _, err := riccati.SolveFinite(t.Context(), steps, steps, []riccati.Cost{{Q: one, R: Diagonal(-3)}}, one); !errors.Is(err, riccati.ErrNoSolution) {
+		t.Errorf("negative R: got %v", err)
+	}
+}

@@ -97,9 +97,9 @@ func exactCost(cmd *cobra.Command, system *files.System, policy *lti.Policy) (fl
 
 func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *lti.Policy) (rms []float64, rows int, err error) {
 	rms, predicted := make([]float64, len(system.Inputs)), make([]float64, len(system.Inputs))
-	rows, err = f.demos.each(cmd, system, func(x, u []float64) error {
-		err := policy.Apply(predicted, x)
-		for i, v := range u {
+	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
+		err := policy.At(d.step).Apply(predicted, d.x)
+		for i, v := range d.u {
 			rms[i] = math.Hypot(rms[i], predicted[i]-v)
 		}
 		return err

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/lti"
@@ -47,16 +48,46 @@ func optimalPolicy(ctx context.Context, system *files.System) (*lti.Policy, *fil
 	if err != nil {
 		return nil, nil, err
 	}
-	a, b := system.Plant.At(0)
-	solution, err := riccati.Solve(ctx, a, b, cost)
+	solutions, err := solveLQR(ctx, system.Plant, cost)
 	if err != nil {
 		return nil, nil, err
 	}
-	policy, err := lti.NewPolicy(solution.K, nil)
+	horizon, steps, residual := system.Plant.Horizon(), make([]*lti.Policy, len(solutions)), 0.0
+	for t, solution := range solutions {
+		if steps[t], err = lti.NewPolicy(solution.K, nil); err != nil {
+			return nil, nil, err
+		}
+		residual = max(residual, solution.Residual)
+	}
+	policy := steps[0]
+	if horizon > 0 {
+		if policy, err = lti.NewSchedule(steps); err != nil {
+			return nil, nil, err
+		}
+	}
+	poles, err := system.Plant.Poles(policy)
 	if err != nil {
 		return nil, nil, err
 	}
-	file := files.NewPolicy(system, "lqr", policy, solution.SpectralRadius)
-	file.P, file.Residual = files.Rows(solution.P), &solution.Residual
+	file := files.NewPolicy(system, "lqr", policy, spectralRadius(poles))
+	file.P, file.Residual = files.PerStep(horizon, func(t int) mat.Matrix { return solutions[t].P }), &residual
 	return policy, file, nil
+}
+
+// solveLQR returns one solution or, with a horizon, one a step. The final state
+// then costs x'Qx, like the others.
+func solveLQR(ctx context.Context, plant *lti.Plant, cost riccati.Cost) ([]riccati.Solution, error) {
+	if plant.Horizon() == 0 {
+		a, b := plant.At(0)
+		solution, err := riccati.Solve(ctx, a, b, cost)
+		if err != nil {
+			return nil, err
+		}
+		return []riccati.Solution{*solution}, nil
+	}
+	a, b := make([]mat.Matrix, plant.Horizon()), make([]mat.Matrix, plant.Horizon())
+	for t := range a {
+		a[t], b[t] = plant.At(t)
+	}
+	return riccati.SolveFinite(ctx, a, b, []riccati.Cost{cost}, cost.Q)
 }

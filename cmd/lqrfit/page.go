@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/fit"
 	"github.com/lqrfit/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -85,6 +86,24 @@ func (p *page) policy(s *files.System, policy *lti.Policy) {
 			gain, columns = &wider, slices.Concat(columns, []string{"offset"})
 		}
 		p.matrix(gain, s.Inputs, columns)
+	}
+}
+
+func (p *page) certificate(s *files.System, c fit.Certificate) {
+	cost := "x'Qx + u'Ru"
+	if c.S != nil {
+		cost = "x'Qx + 2x'Su + u'Ru"
+	}
+	if s.Plant.Horizon() > 0 {
+		cost += " (at step 0)"
+	}
+	p.section("K is optimal for this cost %s, among others", cost)
+	p.line("Q")
+	p.matrix(c.Q, s.States, s.States)
+	p.line("R")
+	if p.matrix(c.R, s.Inputs, s.Inputs); c.S != nil {
+		p.line("S")
+		p.matrix(c.S, s.States, s.Inputs)
 	}
 }
 

@@ -28,13 +28,22 @@ type Policy struct {
 	Stable         bool     `json:"stable"`
 	SpectralRadius *float64 `json:"spectral_radius"`
 
-	P        any      `json:"P,omitempty"`
-	Q        any      `json:"Q,omitempty"`
-	R        any      `json:"R,omitempty"`
-	S        any      `json:"S,omitempty"`
-	Residual *float64 `json:"residual,omitempty"`
+	P        any         `json:"P,omitempty"`
+	Q        any         `json:"Q,omitempty"`
+	R        any         `json:"R,omitempty"`
+	S        [][]float64 `json:"S,omitempty"`
+	Terminal [][]float64 `json:"P_terminal,omitempty"`
+	Residual *float64    `json:"residual,omitempty"`
+
+	OperatingPoint *Point `json:"operating_point,omitempty"`
 
 	*Fit
+}
+
+// Point is a state and an input.
+type Point struct {
+	State []float64 `json:"x"`
+	Input []float64 `json:"u"`
 }
 
 // Fit is the part of a policy file that only a fit has.
@@ -68,13 +77,11 @@ func NewPolicy(s *System, method string, policy *lti.Policy, radius float64) *Po
 }
 
 // PerStep returns the matrix at step 0 if there is no horizon, and otherwise the
-// list of them. If there is no such matrix it returns nil.
+// list of them.
 func PerStep(horizon int, at func(t int) mat.Matrix) any {
 	list := make([][][]float64, max(horizon, 1))
 	for t := range list {
-		if list[t] = Rows(at(t)); list[t] == nil {
-			return nil
-		}
+		list[t] = Rows(at(t))
 	}
 	if horizon == 0 {
 		return list[0]

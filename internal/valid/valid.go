@@ -168,6 +168,16 @@ func Vector(name string, x []float64, n int) error {
 	return nil
 }
 
+// AllPositive is Vector for positive entries.
+func AllPositive(name string, x []float64, n int) error {
+	for i, v := range x {
+		if v <= 0 {
+			return Errorf(name, "has %g as entry %d, but must be positive", v, i+1)
+		}
+	}
+	return Vector(name, x, n)
+}
+
 // NonNegative checks that v is finite and not negative.
 func NonNegative[T int | float64](name string, v T) error {
 	if v < 0 || !usable(float64(v)) {

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/files"
+)
+
+// problemFlags describe a fit.Problem.
+type problemFlags struct {
+	demos demoFlags
+	// problem holds the fields that a flag sets directly.
+	problem fit.Problem
+
+	loss                         string
+	huberM, ridge, guessWeight   float64
+	prior, bounds, knownR, guess string
+}
+
+func (f *problemFlags) add(cmd *cobra.Command) {
+	flags, p := cmd.Flags(), &f.problem
+	choiceFlag(cmd, &f.loss, "loss", "the loss of each residual", "square", "huber", "l1")
+	flags.Float64Var(&f.huberM, "huber-m", 1, "the residual `M` beyond which the Huber loss is linear")
+	flags.StringVar(&f.demos.weightColumn, "weight-column", "", "the `name` of a column that weighs each row")
+	flags.Float64SliceVar(&p.InputWeights, "input-weights", nil, "the `weights` of the inputs' losses, in their order")
+	flags.Float64Var(&f.ridge, "ridge", 0.01, "the weight `λ` of |K - prior|²")
+	fileFlag(cmd, &f.prior, "prior", "a policy `file` towards whose gain the ridge pulls (default zero)", false)
+	flags.Float64Var(&p.Lasso, "lasso", 0, "the `weight` of the sum of K's absolute entries")
+	fileFlag(cmd, &f.bounds, "bounds", "a JSON `file` with hard \"lower\" and \"upper\" bounds on K", false)
+	flags.BoolVar(&p.Affine, "affine", false, "fit u = Kx + offset, and report where it settles")
+	flags.BoolVar(&p.Cost.DiagonalQ, "diagonal-q", false, "the cost's Q is diagonal")
+	flags.BoolVar(&p.Cost.DiagonalR, "diagonal-r", false, "the cost's R is diagonal")
+	fileFlag(cmd, &f.knownR, "known-r", "a JSON `file` whose \"R\" is that of the cost", false)
+	fileFlag(cmd, &f.guess, "guess", "a JSON `file` whose \"Q\" and \"R\" are a guess of the cost", false)
+	flags.Float64Var(&f.guessWeight, "guess-weight", 0, "the `weight` of the pull towards the guess (default about one demonstration)")
+	flags.BoolVar(&p.Cost.CrossTerm, "cross-term", false, "allow a cross term in the cost: ask only that K be stabilising")
+	flags.BoolVar(&p.Cost.PerStep, "per-step", false, "give each step of a horizon its own cost")
+}
+
+func (f *problemFlags) inputFiles() []string {
+	return slices.Concat(f.demos.paths, []string{f.prior, f.bounds, f.knownR, f.guess})
+}
+
+// read returns the problem, and the number of its demonstrations.
+func (f *problemFlags) read(cmd *cobra.Command, system *files.System) (p fit.Problem, rows int, err error) {
+	p = f.problem
+	p.Plant, p.Loss = system.Plant, map[string]fit.Loss{"square": fit.Square{}, "huber": fit.Huber{M: f.huberM}, "l1": fit.L1{}}[f.loss]
+	if cmd.Flags().Changed("ridge") {
+		p.Ridge = &fit.Ridge{Weight: f.ridge}
+	}
+	if err := f.readMatrices(&p, system); err != nil {
+		return p, 0, err
+	}
+	var states, inputs []float64
+	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
+		states, inputs, p.RowWeights = append(states, d.x...), append(inputs, d.u...), append(p.RowWeights, d.weight)
+		if p.Plant.Horizon() > 0 {
+			p.Steps = append(p.Steps, d.step)
+		}
+		return nil
+	})
+	if err != nil {
+		return p, 0, err
+	}
+	p.States, p.Inputs = mat.NewDense(rows, len(system.States), states), mat.NewDense(rows, len(system.Inputs), inputs)
+	return p, rows, nil
+}
+
+func (f *problemFlags) readMatrices(p *fit.Problem, system *files.System) (err error) {
+	n, m := system.Plant.Dims()
+	if f.prior != "" {
+		if p.Ridge.Prior, err = files.ReadMatrix(f.prior, "K", m, n); err != nil {
+			return err
+		}
+	}
+	if f.bounds != "" {
+		if p.Bounds.Lower, p.Bounds.Upper, err = files.ReadBounds(f.bounds, m, n); err != nil {
+			return err
+		}
+	}
+	if f.knownR != "" {
+		if p.Cost.R, err = files.ReadMatrix(f.knownR, "R", m, m); err != nil {
+			return err
+		}
+	}
+	if f.guess == "" {
+		return nil
+	}
+	p.Cost.Guess = &fit.Guess{Weight: f.guessWeight}
+	if p.Cost.Guess.Q, err = files.ReadMatrix(f.guess, "Q", n, n); err == nil && f.knownR == "" {
+		p.Cost.Guess.R, err = files.ReadMatrix(f.guess, "R", m, m)
+	}
+	return err
+}
