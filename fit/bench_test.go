@@ -25,3 +25,11 @@ func BenchmarkKalman(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkBayes(b *testing.B) {
+	for _, size := range [][2]int{{4, 2}, {10, 3}, {16, 3}, {30, 3}, {50, 5}, {100, 10}} {
+		p := synthetic(1, size[0], size[1], 2*size[0], 0.3).problem()
+		byMode.benchmark(b, fmt.Sprintf("n=%d/mode", size[0]), p)
+		byBayes.benchmark(b, fmt.Sprintf("n=%d/mean", size[0]), p)
+	}
+}

@@ -121,3 +121,18 @@ func ExampleCheck() {
 	// K = -1.7: stable true, optimal true
 	// K = -1.2: stable true, optimal false
 }
+
+func ExampleBayes() {
+	result, err := fit.Bayes(context.Background(), cart(), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	bars := result.Uncertainty
+	fmt.Println("stable:", result.Stable)
+	fmt.Println("sure that position is fed back negatively:", bars.High.At(0, 0) < 0)
+	fmt.Println("more demonstrations could save over 1%:", bars.ExcessCost > 0.01)
+	// Output:
+	// stable: true
+	// sure that position is fed back negatively: true
+	// more demonstrations could save over 1%: true
+}

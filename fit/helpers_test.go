@@ -33,6 +33,12 @@ var (
 	byPaper   = kalman(fit.Settings{Backend: fit.BuiltIn, Paper: true})
 )
 
+func bayes(s fit.BayesSettings) method {
+	return func(ctx context.Context, p fit.Problem) (*fit.Result, error) { return fit.Bayes(ctx, p, &s) }
+}
+
+var byBayes, byMode = bayes(fit.BayesSettings{}), bayes(fit.BayesSettings{Mode: true})
+
 func plain(ctx context.Context, p fit.Problem) (*fit.Result, error) { return fit.Plain(ctx, p, nil) }
 
 // certified fits p, and checks the certificate with gonum alone.

@@ -99,3 +99,27 @@ func TestDescentGradient(t *testing.T) {
 		})
 	}
 }
+
+func TestPosteriorGradient(t *testing.T) {
+	p := randomProblem(1)
+	p.Affine, p.Loss, p.Cost = true, Huber{M: 1}, Cost{DiagonalR: true, Guess: &Guess{Q: Definite(Rand(1), 4), R: Definite(Rand(1), 2)}}
+	s := newPosterior(t.Context(), Must(newModel(t.Context(), p)), BayesSettings{}).newSampler()
+	checkGradient(t, s.variables, func(grad, x []float64) float64 { return s.energy(t.Context(), grad, x) })
+}
+
+func TestDoubt(t *testing.T) {
+	p := &posterior{model: &model{n: 1, m: 1}}
+	chains := func(drift float64, converged bool) []chainResult {
+		rng, results := Rand(1), make([]chainResult, defaultChains)
+		for c := range results {
+			results[c].converged = converged
+			for k := range transitions {
+				results[c].draws = append(results[c].draws, &draw{theta: dense.Column([]float64{rng.NormFloat64() + drift*float64(k)})})
+			}
+		}
+		return results
+	}
+	if p.doubt(chains(0, true)) != "" || p.doubt(chains(0.1, true)) == "" || p.doubt(chains(0, false)) == "" {
+		t.Error("want doubt for drifting or stuck chains, and none for stationary ones")
+	}
+}

@@ -27,7 +27,7 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 		return nil, err
 	}
 	if n, m := p.Plant.Dims(); n+m > maxADMMSize {
-		return nil, fmt.Errorf("%w: ADMM takes %d states and inputs together, and this plant has %d", ErrTooLarge, maxADMMSize, n+m)
+		return nil, fmt.Errorf("%w: ADMM takes %d states and inputs together, and this plant has %d; use the Bayesian method (fit.Bayes, or --method bayes)", ErrTooLarge, maxADMMSize, n+m)
 	}
 	md, err := newModel(ctx, p)
 	if err != nil {
@@ -67,7 +67,10 @@ func (md *model) search(ctx context.Context, s Settings) (*candidate, error) {
 	if err != nil || s.Paper {
 		return best, err
 	}
-	return md.descendIfJustified(ctx, s, best, plain)
+	if best, err = md.descendIfJustified(ctx, s, best, plain); err == nil {
+		md.compareWithPlain(best, plain)
+	}
+	return best, err
 }
 
 func (md *model) stabilizable(ctx context.Context) error {

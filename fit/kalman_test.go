@@ -17,7 +17,7 @@ import (
 	"github.com/lqrfit/lqrfit/riccati"
 )
 
-var certifying = map[string]method{"default": byDefault, "paper": byPaper}
+var certifying = map[string]method{"default": byDefault, "paper": byPaper, "bayes": byBayes, "mode": byMode}
 
 func TestNoiselessDataGiveTheGainBack(t *testing.T) {
 	for seed := range uint64(20) {
@@ -73,7 +73,9 @@ func TestDegenerateData(t *testing.T) {
 					for _, loss := range []fit.Loss{nil, fit.Huber{M: 0.5}} {
 						p := s.problem()
 						p.Ridge, p.Loss = ridge, loss
-						if got, least := m.certified(t, p).Objective, Must(plain(t.Context(), p)).Objective; !(got >= least*(1-1e-9)-1e-12) {
+						got := m.certified(t, p).Objective
+						p.Ridge = &fit.Ridge{}
+						if least := Must(plain(t.Context(), p)).Objective; !(got >= least*(1-1e-9)-1e-12) {
 							t.Errorf("objective %v is below the plain fit's %v", got, least)
 						}
 					}

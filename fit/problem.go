@@ -29,9 +29,10 @@ type Problem struct {
 	// losses. Nil means ones.
 	RowWeights, InputWeights []float64
 
-	// Ridge pulls K towards a prior, and &Ridge{} means none. Nil means a weight
-	// of 0.01, which Kalman's default preset relaxes during its search for any
-	// state so small that the ridge would cost it over 1% of its gain.
+	// Ridge pulls K towards a prior, and &Ridge{} means none. Nil means none for
+	// Bayes, and otherwise a weight of 0.01, which Kalman's default preset
+	// relaxes during its search for any state so small that the ridge would
+	// cost it over 1% of its gain.
 	Ridge *Ridge
 	// Lasso weighs the sum of the absolute entries of K.
 	Lasso float64

@@ -32,6 +32,11 @@ type Result struct {
 	// Residual is the relative error in the Riccati equation, at most 1e-8.
 	Residual float64
 
+	// Uncertainty holds the error bars from [Bayes], and is otherwise nil.
+	Uncertainty *Uncertainty
+	// Warnings lists reasons to look twice. The policy is verified regardless.
+	Warnings []Warning
+
 	// Stop says why the work that gave Policy ended, and Iterations how long
 	// ADMM ran in the start that it came from.
 	Stop       Stop
@@ -53,6 +58,37 @@ type Certificate struct {
 	P, Q, R *mat.SymDense
 	S       *mat.Dense // nil without Cost.CrossTerm
 }
+
+// Uncertainty says how well the demonstrations determine the policy.
+type Uncertainty struct {
+	// Low and High bound a 90% interval for each entry of the expert's gain.
+	Low, High *mat.Dense
+	// ExcessCost is the expected fraction by which the policy costs more than
+	// the expert's optimal one, if each state is disturbed in proportion to its
+	// typical size. More demonstrations can gain no more than this.
+	ExcessCost float64
+	// Noise is the scale of the error in each demonstrated input.
+	Noise []float64
+	// Draws counts the draws behind these figures.
+	Draws int
+}
+
+// Warning is a doubt about a result.
+type Warning struct {
+	Kind    WarningKind
+	Message string
+}
+
+// WarningKind classifies a Warning.
+type WarningKind string
+
+// The kinds of warning.
+const (
+	// NotConverged means that the sampler, or the search for the mode, had not settled.
+	NotConverged WarningKind = "not converged"
+	// NotLQRLike means that plain regression explains the data far better.
+	NotLQRLike WarningKind = "not LQR-like"
+)
 
 // Point is a state and an input.
 type Point struct {

@@ -53,8 +53,10 @@ type Phase string
 
 // The phases.
 const (
-	PhaseADMM    Phase = "admm"
-	PhaseDescent Phase = "descent"
+	PhaseADMM     Phase = "admm"
+	PhaseDescent  Phase = "descent"
+	PhaseMode     Phase = "mode"
+	PhaseSampling Phase = "sampling"
 )
 
 const maxStarts = 10_000

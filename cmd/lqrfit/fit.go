@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -14,6 +16,7 @@ type fitFlags struct {
 
 	method   string
 	settings fit.Settings
+	bayes    fit.BayesSettings
 }
 
 func fitCommand() *cobra.Command {
@@ -32,14 +35,18 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 	f.addSystem(cmd)
 	f.demos.add(cmd)
 	_ = cmd.MarkFlagRequired("demos")
-	choiceFlag(cmd, &f.method, "method", "how to fit; plain is regression, and may be unstable", "admm", "plain")
+	choiceFlag(cmd, &f.method, "method", "how to fit; plain is regression, and may be unstable", "admm", "bayes", "plain")
 	flags.BoolVar(&f.settings.Paper, "paper", false, "run ADMM exactly as published")
-	f.problemFlags.add(cmd)
-	flags.Uint64Var(&f.settings.Seed, "seed", 0, "the seed of the random starts")
+	f.addProblem(cmd)
+	flags.Uint64Var(&f.settings.Seed, "seed", 0, "the seed of the random starts or chains")
 	flags.Float64Var(&f.settings.Rho, "rho", 0, "ADMM's penalty parameter (default 1)")
 	flags.IntVar(&f.settings.Iterations, "iterations", 0, "ADMM's iterations a start (default 20; 50 with --paper)")
 	flags.Float64Var(&f.settings.Tolerance, "tolerance", 0, "end a start once K moves less than this")
 	flags.IntVar(&f.settings.Starts, "starts", 0, "ADMM's starts (default 6)")
+	flags.BoolVar(&f.bayes.Mode, "mode", false, "for bayes, use the most probable cost: faster, with no error bars")
+	flags.Float64SliceVar(&f.bayes.TypicalState, "typical-states", nil, "for bayes, the `sizes` at which the states start to matter")
+	flags.Float64SliceVar(&f.bayes.TypicalInput, "typical-inputs", nil, "for bayes, the `sizes` at which the inputs start to matter")
+	flags.IntVar(&f.bayes.Chains, "chains", 0, "for bayes, the sampler's chains (default 16)")
 	backendFlag(cmd, &f.settings.Backend)
 	f.addJSON(cmd)
 	f.addOutput(cmd, "write the policy to this JSON `file`")
@@ -48,10 +55,16 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 
 // check refuses flags that would otherwise be silently ignored.
 func (f *fitFlags) check(cmd *cobra.Command) error {
-	for _, name := range []string{"paper", "rho", "iterations", "tolerance", "starts"} {
-		if cmd.Flags().Changed(name) && f.method != "admm" {
-			return usagef("--%s goes with --method admm, not %s", name, f.method)
+	for _, only := range [][]string{
+		{"admm", "paper", "rho", "iterations", "tolerance", "starts"},
+		{"bayes", "mode", "typical-states", "typical-inputs", "chains"},
+	} {
+		if at := slices.IndexFunc(only[1:], cmd.Flags().Changed); at >= 0 && f.method != only[0] {
+			return usagef("--%s goes with --method %s, not %s", only[1+at], only[0], f.method)
 		}
+	}
+	if f.method == "bayes" && cmd.Flags().Changed("backend") && f.settings.Backend != fit.BuiltIn {
+		return usagef("--method bayes solves no conic problem, so it cannot use --backend %s", f.settings.Backend)
 	}
 	for _, pair := range [][2]string{{"prior", "ridge"}, {"guess-weight", "guess"}} {
 		if cmd.Flags().Changed(pair[0]) && !cmd.Flags().Changed(pair[1]) {
@@ -77,19 +90,37 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	o := &outcome{system: system, method: f.method, rows: rows}
-	baseline := problem
-	if f.method != "plain" {
-		if o.result, err = fit.Kalman(cmd.Context(), problem, &f.settings); err != nil {
-			return err
-		}
-		baseline.Cost = fit.Cost{}
-	}
-	if o.plain, err = fit.Plain(cmd.Context(), baseline, &f.settings); err != nil {
+	if o.result, o.plain, err = f.fit(cmd.Context(), problem); err != nil {
 		return err
 	}
-	o.result = cmp.Or(o.result, o.plain)
+	for _, w := range o.result.Warnings {
+		if w.Kind == fit.NotLQRLike {
+			w.Message += "; --cross-term asks only for stability"
+		}
+		warn(cmd, w.Message)
+	}
 	if !o.result.Stable && system.Plant.Horizon() == 0 {
 		warn(cmd, "this policy is unstable: do not deploy it. Leave out --method plain to get a stable one")
 	}
 	return f.deliver(cmd, o.file(), o.describe)
+}
+
+// fit returns the chosen method's result, and the plain fit to compare it with.
+func (f *fitFlags) fit(ctx context.Context, p fit.Problem) (result, plain *fit.Result, err error) {
+	switch f.method {
+	case "plain":
+		plain, err = fit.Plain(ctx, p, &f.settings)
+		return plain, plain, err
+	case "admm":
+		result, err = fit.Kalman(ctx, p, &f.settings)
+	case "bayes":
+		f.bayes.Seed, p.Ridge = f.settings.Seed, cmp.Or(p.Ridge, &fit.Ridge{})
+		result, err = fit.Bayes(ctx, p, &f.bayes)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	p.Cost = fit.Cost{}
+	plain, err = fit.Plain(ctx, p, &f.settings)
+	return result, plain, err
 }

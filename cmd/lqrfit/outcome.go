@@ -24,6 +24,12 @@ func (o *outcome) file() *files.Policy {
 		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows,
 		Backend: string(r.Backend), Stop: string(r.Stop), Iterations: r.Iterations, Descended: r.Descended,
 	}
+	for _, w := range r.Warnings {
+		file.Warnings = append(file.Warnings, w.Message)
+	}
+	if u := r.Uncertainty; u != nil {
+		file.Low, file.High, file.ExcessCost, file.Noise = files.Rows(u.Low), files.Rows(u.High), &u.ExcessCost, u.Noise
+	}
 	if r.OperatingPoint != nil {
 		file.OperatingPoint = &files.Point{State: r.OperatingPoint.State, Input: r.OperatingPoint.Input}
 	}
@@ -45,6 +51,13 @@ func (o *outcome) describe(p *page) {
 	r, s := o.result, o.system
 	p.line("Fitted %d demonstrations with %s (backend %s)", o.rows, o.method, r.Backend)
 	p.policy(s, r.Policy)
+	if u := r.Uncertainty; u != nil {
+		p.section("90%% intervals for K, from")
+		p.matrix(u.Low, s.Inputs, s.States)
+		p.line("to")
+		p.matrix(u.High, s.Inputs, s.States)
+		p.line("Expected cost above the expert's optimum: %.1f%%. More demonstrations can save at most that.", 100*u.ExcessCost)
+	}
 	p.poles(s.Plant, r.Policy)
 	if point := r.OperatingPoint; point != nil {
 		p.section("The loop settles at")

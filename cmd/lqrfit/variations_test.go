@@ -78,3 +78,22 @@ func TestHorizon(t *testing.T) {
 		t.Errorf("exit %d with %q", code, stderr)
 	}
 }
+
+func TestBayes(t *testing.T) {
+	workspace(t, nil)
+	type bars struct {
+		K    Rows
+		Low  Rows `json:"K_low"`
+		High Rows `json:"K_high"`
+	}
+	mean := answer[bars](t, fitAircraft+" --method bayes --typical-states 10,10,1,5")
+	if !(mean.Low[0][2] < mean.K[0][2] && mean.K[0][2] < mean.High[0][2]) {
+		t.Errorf("got %+v", mean)
+	}
+	if mode := answer[bars](t, fitAircraft+" --method bayes --mode"); mode.Low != nil || len(mode.K) != 2 {
+		t.Errorf("mode: got %+v", mode)
+	}
+	if code, _, stderr := lqrfit(t, fitAircraft+" --method bayes --loss l1"); code != exitNoAnswer || !strings.Contains(stderr, "L1 with the Bayesian method") {
+		t.Errorf("exit %d with %q", code, stderr)
+	}
+}

@@ -55,6 +55,13 @@ type Fit struct {
 	Stop       string    `json:"stop"`
 	Iterations int       `json:"iterations"`
 	Descended  bool      `json:"descended"`
+
+	Low        [][]float64 `json:"K_low,omitempty"`
+	High       [][]float64 `json:"K_high,omitempty"`
+	ExcessCost *float64    `json:"expected_excess_cost,omitempty"`
+	Noise      []float64   `json:"noise,omitempty"`
+
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // NewPolicy returns the file for a policy, with the fields that all methods share.
