@@ -1,9 +1,10 @@
 LINTER := .tools/golangci-lint
 NATIVE_TAGS := csdp,scs,netlib
+VENV := bench/.venv
 ENGINE ?= docker
 IMAGE ?= lqrfit
 
-.PHONY: build native build-native image test acceptance lint
+.PHONY: build native build-native image test acceptance compare lint lint-python
 
 build:
 	go build -o bin/lqrfit ./cmd/lqrfit
@@ -25,6 +26,21 @@ test:
 # The whole of each quality figure. It needs the outside test data.
 acceptance:
 	go test ./fit -v -full -timeout 1h
+
+# lqrfit beside CVXPY and SciPy, on one thread each. It takes about ten minutes.
+compare: $(VENV)/installed
+	go build -o bin/no-tags ./bench/ours
+	go build -tags netlib -o bin/netlib ./bench/ours || rm -f bin/netlib
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1 \
+		$(VENV)/bin/python bench/compare.py bin/no-tags $$(ls bin/netlib 2>/dev/null)
+
+lint-python: $(VENV)/installed
+	cd bench && .venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy *.py
+
+$(VENV)/installed: bench/requirements.txt
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet -r $<
+	touch $@
 
 # TAGS=csdp,scs,netlib lints the native backends too.
 lint: $(LINTER)

@@ -110,19 +110,26 @@ func (a *admm) costs() costs { return a.matrices[:len(a.matrices)-len(a.data)] }
 // solve runs the start and certifies the cost that it ends with.
 func (a *admm) solve(ctx context.Context, s Settings, start int) (*candidate, error) {
 	stop, iterations, err := a.run(ctx, s, start)
-	if err != nil {
+	if err != nil && (iterations == 0 || !outOfTime(s.BestEffort, err)) {
 		return nil, err
 	}
 	c := a.typicalCosts()
 	if !s.Paper && a.pull == nil {
 		a.shrink(c)
 	}
-	best, err := a.gainStep.certifyNear(ctx, c, a.gains, 1e-9)
+	best, err := a.gainStep.certifyNear(finishing(ctx, s.BestEffort), c, a.gains, 1e-9)
 	if err != nil {
 		return nil, err
 	}
-	best.Stop, best.Iterations = stop, iterations
-	return best, nil
+	if a.checkBounds(best.gains) == nil {
+		best.Stop, best.Iterations = stop, iterations
+		return best, nil
+	}
+	// The Riccati solve took K out of its bounds.
+	if best, err = newDescent(a.model, best.costs, best.gains).descend(ctx, s, start, 1e-3, a.boundedShare()); err == nil {
+		best.Iterations = iterations
+	}
+	return best, err
 }
 
 // typicalCosts returns the current costs in the typical frame, and in their

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/lqrfit/lqrfit/internal/parallel"
 	"github.com/lqrfit/lqrfit/internal/valid"
@@ -24,6 +25,11 @@ type BayesSettings struct {
 	Chains int
 	// Seed selects the draws.
 	Seed uint64
+
+	// BestEffort makes the context's deadline return the policy of the chains
+	// finished so far, or else of the mode, with Stop set to Deadline. Before the
+	// mode is found, and on cancellation, the context's error is returned as usual.
+	BestEffort bool
 
 	// Workers bounds the goroutines in use. Zero means GOMAXPROCS.
 	Workers int
@@ -59,17 +65,12 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		return nil, err
 	}
 	post := newPosterior(ctx, md, s)
-	mode, err := post.findMode(ctx, s)
+	sampled, err := post.sample(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	sampled := []chainResult{{draws: []*draw{mode.draw}, converged: mode.converged}}
-	if !s.Mode {
-		sampled, err = parallel.Map(cmp.Or(s.Chains, defaultChains), s.Workers, func(i int) (chainResult, error) { return post.runChain(ctx, mode, i, s) })
-		if err != nil {
-			return nil, err
-		}
-	}
+	late := outOfTime(s.BestEffort, ctx.Err())
+	ctx = finishing(ctx, s.BestEffort)
 	var draws []*draw
 	for _, c := range sampled {
 		draws = append(draws, c.draws...)
@@ -79,11 +80,15 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		return nil, err
 	}
 	best.Backend, best.Stop = BuiltIn, Converged
-	if !s.Mode {
+	if len(sampled) > 1 {
 		best.Uncertainty = post.uncertainty(ctx, draws, len(sampled), best)
 	}
 	if doubt := post.doubt(sampled); doubt != "" {
 		best.Stop, best.Warnings = IterationLimit, []Warning{{NotConverged, doubt}}
+	}
+	if late {
+		best.Stop = Deadline
+		return &best.Result, nil
 	}
 	plain, _, err := md.plainGains(ctx, BuiltIn)
 	if err != nil {
@@ -91,6 +96,25 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 	}
 	md.compareWithPlain(best, plain)
 	return &best.Result, nil
+}
+
+// sample returns the chains, or else the mode as a chain of one draw.
+func (p *posterior) sample(ctx context.Context, s BayesSettings) ([]chainResult, error) {
+	mode, err := p.findMode(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	var chains []chainResult
+	if !s.Mode {
+		chains, err = parallel.Map(cmp.Or(s.Chains, defaultChains), s.Workers, func(i int) (chainResult, error) { return p.runChain(ctx, mode, i, s) })
+		if err != nil && !outOfTime(s.BestEffort, err) {
+			return nil, err
+		}
+	}
+	if chains = slices.DeleteFunc(chains, func(c chainResult) bool { return c.draws == nil }); len(chains) >= minChains {
+		return chains, nil
+	}
+	return []chainResult{{draws: []*draw{mode.draw}, converged: mode.converged}}, nil
 }
 
 func (s BayesSettings) check(p Problem) (err error) {

@@ -1,8 +1,10 @@
 package fit_test
 
 import (
+	"context"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
@@ -31,5 +33,50 @@ func BenchmarkBayes(b *testing.B) {
 		p := synthetic(1, size[0], size[1], 2*size[0], 0.3).problem()
 		byMode.benchmark(b, fmt.Sprintf("n=%d/mode", size[0]), p)
 		byBayes.benchmark(b, fmt.Sprintf("n=%d/mean", size[0]), p)
+	}
+}
+
+func BenchmarkRows(b *testing.B) {
+	for _, rows := range []int{10_000, 100_000} {
+		p := synthetic(1, 4, 2, rows, 1).problem()
+		for _, p.Loss = range []fit.Loss{fit.Square{}, fit.Huber{M: 1}, fit.L1{}} {
+			method(plain).benchmark(b, fmt.Sprintf("plain/%T/N=%d", p.Loss, rows), p)
+			byDefault.benchmark(b, fmt.Sprintf("default/%T/N=%d", p.Loss, rows), p)
+		}
+	}
+}
+
+// Each refit follows the arrival of a tenth more rows.
+func BenchmarkRefit(b *testing.B) {
+	for _, size := range [][3]int{{4, 2, 6}, {4, 2, 50}, {4, 2, 5000}, {10, 3, 100}} {
+		s := synthetic(1, size[0], size[1], size[2], 1)
+		previous := Must(byDefault(b.Context(), s.first(size[2]*10/11).problem()))
+		p := fit.Problem{Plant: s.problem().Plant, Summary: summarize(s)}
+		byDefault.benchmark(b, fmt.Sprintf("n=%d/N=%d/cold", size[0], size[2]), p)
+		kalman(fit.Settings{Backend: fit.BuiltIn, Warm: previous}).benchmark(b, fmt.Sprintf("n=%d/N=%d/warm", size[0], size[2]), p)
+	}
+}
+
+// BenchmarkCancel reports the longest wait from a cancellation to the return.
+func BenchmarkCancel(b *testing.B) {
+	for _, c := range []struct {
+		name   string
+		method method
+		n, m   int
+	}{{"default", byDefault, 4, 2}, {"default", byDefault, 20, 5}, {"bayes", byBayes, 4, 2}, {"bayes", byBayes, 100, 10}} {
+		p, rng := synthetic(1, c.n, c.m, 2*c.n, 1).problem(), Rand(1)
+		b.Run(fmt.Sprintf("%s/n=%d", c.name, c.n), func(b *testing.B) {
+			var longest time.Duration
+			for b.Loop() {
+				ctx, cancel := context.WithCancel(b.Context())
+				cancelled := make(chan time.Time, 1)
+				time.AfterFunc(time.Duration(rng.IntN(50*c.n*c.n))*time.Microsecond, func() { cancelled <- time.Now(); cancel() })
+				_, err := c.method(ctx, p)
+				if at := <-cancelled; err != nil {
+					longest = max(longest, time.Since(at))
+				}
+			}
+			b.ReportMetric(longest.Seconds()*1e3, "longest-ms")
+		})
 	}
 }

@@ -62,7 +62,7 @@ func (p *posterior) runChain(ctx context.Context, from *mode, index int, s Bayes
 		c.updateNoise(c.chiSquared)
 		chance := c.transition(ctx)
 		if err := ctx.Err(); err != nil {
-			return result, err
+			return chainResult{}, err
 		}
 		if k < 0 {
 			c.step = min(0.5, c.step*math.Exp(1.2*(chance-0.7)))

@@ -59,6 +59,9 @@ func (md *model) checkRows(p Problem) (rows int, err error) {
 }
 
 func (md *model) readData(ctx context.Context, p Problem) error {
+	if p.Summary != nil {
+		return md.readSummary(p)
+	}
 	rows, err := md.checkRows(p)
 	if err != nil {
 		return err
@@ -98,7 +101,7 @@ func (md *model) readData(ctx context.Context, p Problem) error {
 // finishData compresses or centres each batch.
 func (md *model) finishData() error {
 	if md.count() == 0 {
-		return valid.Errorf("the demonstrations", "all have a weight of zero")
+		return valid.Errorf("the demonstrations", "are missing, or all have a weight of zero")
 	}
 	for t, b := range md.data {
 		if compressed := md.compress(b.moments); md.squareLoss() {

@@ -150,7 +150,7 @@ func (d *descent) run(ctx context.Context, lift, share float64, report func(roun
 		for t, theta := range d.gains {
 			gap = max(gap, d.tighten(t, theta), d.tightenEntries(t, theta))
 		}
-		if round > 1 && gap < 1e-4 && math.Abs(last-value) <= 1e-4*math.Abs(value)+1e-14*math.Abs(first) {
+		if lift == 0 && gap < 1e-4 && math.Abs(last-value) <= 1e-4*math.Abs(value)+1e-14*math.Abs(first) {
 			stop = Converged
 			break
 		}

@@ -129,10 +129,32 @@ func ExampleBayes() {
 	}
 	bars := result.Uncertainty
 	fmt.Println("stable:", result.Stable)
-	fmt.Println("sure that position is fed back negatively:", bars.High.At(0, 0) < 0)
+	fmt.Println("gain on position known to 10%:", bars.High.At(0, 0)-bars.Low.At(0, 0) < 0.2*math.Abs(result.Policy.Gain().At(0, 0)))
 	fmt.Println("more demonstrations could save over 1%:", bars.ExcessCost > 0.01)
 	// Output:
 	// stable: true
-	// sure that position is fed back negatively: true
+	// gain on position known to 10%: false
 	// more demonstrations could save over 1%: true
+}
+
+// A service adds demonstrations as they arrive, and refits from its last result.
+func ExampleSummary() {
+	plant := cart().Plant
+	summary, err := fit.NewSummary(plant)
+	if err != nil {
+		log.Fatal(err)
+	}
+	var result *fit.Result
+	for i := range 100 {
+		x := []float64{math.Sin(float64(i)), math.Cos(float64(2 * i))}
+		if err := summary.Add(x, []float64{-x[0] - 2*x[1]}); err != nil {
+			log.Fatal(err)
+		}
+		result, err = fit.Kalman(context.Background(), fit.Problem{Plant: plant, Summary: summary}, &fit.Settings{Warm: result})
+		if err != nil {
+			log.Fatal(err)
+		}
+	}
+	fmt.Printf("K = %.2f\n", mat.Formatted(result.Policy.Gain()))
+	// Output: K = [-1.00  -2.00]
 }

@@ -56,12 +56,19 @@ func (s *gainStep) minimize(ctx context.Context, t int, theta *dense.Matrix) (bo
 	const maxRounds, tolerance = 100, 1e-10
 	s.clip(theta)
 	s.softness = initialSoftness
+	last := math.Inf(1)
 	for range maxRounds {
 		converged, err := s.newton(ctx, t, theta)
 		s.clip(theta) // for round-off
 		if gap := s.tighten(t, theta); err != nil || gap <= tolerance || s.need == forStep {
 			return converged, err
 		}
+		// With many rows, the last few to settle no longer move the value.
+		value := s.value(t, theta)
+		if s.custom == nil && math.Abs(value-last) <= tolerance*math.Abs(value) {
+			return converged, nil
+		}
+		last = value
 		s.softness = max(s.softness/3, 1e-5)
 	}
 	return false, nil

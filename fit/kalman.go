@@ -42,7 +42,11 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	}
 	best, err := search.search(ctx, s)
 	if err != nil {
-		return nil, err
+		// Work that was cut short says nothing about whether a policy exists.
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	if outOfTime(s.BestEffort, ctx.Err()) {
+		best.Stop, best.Warnings = Deadline, nil
 	}
 	best.Objective = newObjective(md).exact(best.gains) + md.guessTerm(best.costs, nil)
 	best.Backend = s.Backend
@@ -60,14 +64,22 @@ func (md *model) search(ctx context.Context, s Settings) (*candidate, error) {
 			return best, nil
 		}
 	}
-	best, err := md.bestStart(ctx, s)
+	var best *candidate
+	if s.Warm != nil {
+		best, err = md.refit(ctx, s, plain)
+	} else {
+		best, err = md.bestStart(ctx, s)
+	}
 	if errors.Is(err, ErrInfeasible) {
 		return md.descendFromPlain(ctx, s, plain, md.boundedShare())
 	}
 	if err != nil || s.Paper {
 		return best, err
 	}
-	if best, err = md.descendIfJustified(ctx, s, best, plain); err == nil {
+	if s.Warm == nil || !best.Descended {
+		best, err = md.descendIfJustified(ctx, s, best, plain)
+	}
+	if err == nil {
 		md.compareWithPlain(best, plain)
 	}
 	return best, err
@@ -83,11 +95,11 @@ func (md *model) stabilizable(ctx context.Context) error {
 
 // bestOf runs the attempts in parallel, and returns the candidate with the
 // lowest objective. It fails to find a policy only if they all do.
-func bestOf(attempts, workers int, attempt func(i int) (*candidate, error)) (*candidate, error) {
+func bestOf(attempts int, s Settings, attempt func(i int) (*candidate, error)) (*candidate, error) {
 	failures := make([]error, attempts)
-	candidates, err := parallel.Map(attempts, workers, func(i int) (*candidate, error) {
+	candidates, err := parallel.Map(attempts, s.Workers, func(i int) (*candidate, error) {
 		c, err := attempt(i)
-		if foundNothing(err) {
+		if foundNothing(err) || outOfTime(s.BestEffort, err) {
 			failures[i] = err
 			return nil, nil
 		}
@@ -118,7 +130,10 @@ func (md *model) bestStart(ctx context.Context, s Settings) (*candidate, error) 
 	if err != nil {
 		return nil, err
 	}
-	return bestOf(s.Starts, s.Workers, func(start int) (*candidate, error) {
+	return bestOf(s.Starts, s, func(start int) (*candidate, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		// Neither frame wins everywhere, so the default gives each half its starts.
 		f, rho, fromZero := md.given, s.Rho, start == 0 || start == 1 && !s.Paper
 		if !s.Paper && start%2 == 0 {
@@ -131,15 +146,6 @@ func (md *model) bestStart(ctx context.Context, s Settings) (*candidate, error) 
 		if !fromZero {
 			a.randomize(rand.New(rand.NewPCG(s.Seed, uint64(start))))
 		}
-		c, err := a.solve(ctx, s, start)
-		if err != nil || md.checkBounds(c.gains) == nil {
-			return c, err
-		}
-		// The Riccati solve took K out of its bounds.
-		within, err := newDescent(md, c.costs, c.gains).descend(ctx, s, start, 1e-3, md.boundedShare())
-		if err == nil {
-			within.Iterations = c.Iterations
-		}
-		return within, err
+		return a.solve(ctx, s, start)
 	})
 }

@@ -16,13 +16,13 @@ func (md *model) descendIfJustified(ctx context.Context, s Settings, from *candi
 		share = 2 / spare
 	}
 	// One descent starts from ADMM's answer, and one from the plain fit.
-	best, err := bestOf(2, s.Workers, func(i int) (*candidate, error) {
+	best, err := bestOf(2, s, func(i int) (*candidate, error) {
 		if i == 0 {
 			return newDescent(md, from.costs, from.gains).descend(ctx, s, i, 1e-3, share)
 		}
 		return md.descendFromPlain(ctx, s, plain, share)
 	})
-	if err != nil && !foundNothing(err) {
+	if err != nil && !foundNothing(err) && !outOfTime(s.BestEffort, err) {
 		return nil, err
 	}
 	if err == nil && (guessed && best.Objective < from.Objective || md.justified(from.Objective, best.Objective)) {
@@ -39,7 +39,7 @@ func (d *descent) descend(ctx context.Context, s Settings, start int, lift, shar
 			s.Progress(Progress{Phase: PhaseDescent, Start: start, Iteration: round, Objective: objective})
 		}
 	})
-	c, err := d.certifyNear(ctx, d.costs, d.gains, 1e-15)
+	c, err := d.certifyNear(finishing(ctx, s.BestEffort), d.costs, d.gains, 1e-15)
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,8 @@ type Problem struct {
 	// Steps holds the step of each row, from 0, if the plant has a horizon.
 	// Some steps may have no row.
 	Steps []int
+	// Summary stands in for the rows above, for the square loss.
+	Summary *Summary
 
 	// Loss is the loss of one residual. Nil means Square.
 	Loss Loss

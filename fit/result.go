@@ -102,6 +102,8 @@ type Stop string
 const (
 	Converged      Stop = "converged"
 	IterationLimit Stop = "iteration limit"
+	// Deadline means that best effort was asked for, and time ran out.
+	Deadline Stop = "deadline"
 	// Stalled means that ADMM diverged, or that its solver broke down.
 	Stalled Stop = "stalled"
 )

@@ -2,6 +2,8 @@ package fit
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"sync"
 
 	"github.com/lqrfit/lqrfit/internal/valid"
@@ -27,6 +29,15 @@ type Settings struct {
 	Starts int
 	// Seed selects the random starts.
 	Seed uint64
+
+	// Warm, if not nil, is an earlier result for the same plant. The fit then
+	// moves on from its cost, in place of the starts, which is several times
+	// faster. It does not combine with Paper.
+	Warm *Result
+	// BestEffort makes the context's deadline return the best policy verified so
+	// far, with Stop set to Deadline. If there is none yet, and on cancellation,
+	// the context's error is returned as usual.
+	BestEffort bool
 
 	// Backend solves the convex subproblems. Empty means the first of [Backends].
 	Backend Backend
@@ -77,6 +88,9 @@ func (s *Settings) resolved() (out Settings, err error) {
 	if out.Starts > maxStarts {
 		return out, valid.Errorf("Starts", "is %d, but must be at most %d", out.Starts, maxStarts)
 	}
+	if out.Paper && out.Warm != nil {
+		return out, unsupported("a warm start", "the paper's recipe")
+	}
 	if out.Paper {
 		out.Iterations = cmp.Or(out.Iterations, 50)
 	}
@@ -84,6 +98,20 @@ func (s *Settings) resolved() (out Settings, err error) {
 	out.Progress = serialized(out.Progress)
 	out.Backend, err = out.Backend.resolved()
 	return out, err
+}
+
+// outOfTime reports whether err is a deadline that best effort should absorb.
+func outOfTime(bestEffort bool, err error) bool {
+	return bestEffort && errors.Is(err, context.DeadlineExceeded)
+}
+
+// finishing returns the context in which to verify work that is already done.
+// Under best effort that outlives the deadline, by one Riccati solve.
+func finishing(ctx context.Context, bestEffort bool) context.Context {
+	if bestEffort && !errors.Is(ctx.Err(), context.Canceled) {
+		return context.WithoutCancel(ctx)
+	}
+	return ctx
 }
 
 func serialized(report func(Progress)) func(Progress) {

@@ -55,6 +55,13 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System) (p fit.Pro
 	if err := f.readMatrices(&p, system); err != nil {
 		return p, 0, err
 	}
+	if f.loss == "square" {
+		// One pass, in memory that does not grow with the file.
+		if p.Summary, err = fit.NewSummary(p.Plant); err == nil {
+			rows, err = f.demos.each(cmd, system, func(d demonstration) error { return p.Summary.AddAt(d.step, d.weight, d.x, d.u) })
+		}
+		return p, rows, err
+	}
 	var states, inputs []float64
 	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
 		states, inputs, p.RowWeights = append(states, d.x...), append(inputs, d.u...), append(p.RowWeights, d.weight)

@@ -1,0 +1,109 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"sync"
+
+	"github.com/lqrfit/lqrfit/internal/valid"
+	"github.com/lqrfit/lqrfit/lti"
+)
+
+// Summary collects demonstrations as they arrive, in memory that does not grow.
+// For the square loss it loses nothing: a fit to a Summary is the fit to its rows.
+//
+// It is safe for concurrent use. A fit takes a snapshot as it starts, so rows
+// may be added while it runs.
+type Summary struct {
+	n, m int
+
+	mu     sync.Mutex
+	stages []*moments
+}
+
+// NewSummary returns an empty summary for demonstrations on plant.
+func NewSummary(plant *lti.Plant) (*Summary, error) {
+	n, m := plant.Dims()
+	if n == 0 {
+		return nil, valid.Errorf("the plant", "is missing")
+	}
+	s := &Summary{n: n, m: m, stages: make([]*moments, max(1, plant.Horizon()))}
+	for t := range s.stages {
+		s.stages[t] = newMoments(n, m)
+	}
+	return s, nil
+}
+
+// Add adds one demonstration, for a plant with no horizon. It allocates nothing.
+// After an error the summary is as it was.
+func (s *Summary) Add(state, input []float64) error {
+	if s != nil && len(s.stages) > 1 {
+		return valid.Errorf("the summary", "has a horizon: give the step with AddAt")
+	}
+	return s.AddAt(0, 1, state, input)
+}
+
+// AddAt is Add with a step, which is 0 if there is no horizon, and a weight.
+func (s *Summary) AddAt(step int, weight float64, state, input []float64) error {
+	if err := s.usable(); err != nil {
+		return err
+	}
+	if step < 0 || step >= len(s.stages) {
+		return valid.Errorf("the step", "is %d, but must be from 0 to %d", step, len(s.stages)-1)
+	}
+	if err := cmp.Or(valid.NonNegative("the weight", weight), valid.Vector("the state", state, s.n), valid.Vector("the input", input, s.m)); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.stages[step].add(state, input, weight)
+	return nil
+}
+
+// Forget multiplies the weight of every demonstration so far by keep, from 0 to
+// 1. Calling it with 1 - 1/N before each Add remembers about the last N.
+func (s *Summary) Forget(keep float64) error {
+	if err := s.usable(); err != nil {
+		return err
+	}
+	if !(keep >= 0 && keep <= 1) {
+		return valid.Errorf("keep", "is %g, but must be from 0 to 1", keep)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, stage := range s.stages {
+		stage.factor.Scale(math.Sqrt(keep))
+		stage.weight, stage.squaredWeight = stage.weight*keep, stage.squaredWeight*keep*keep
+	}
+	return nil
+}
+
+func (s *Summary) usable() error {
+	if s == nil || s.stages == nil {
+		return valid.Errorf("the summary", "did not come from NewSummary")
+	}
+	return nil
+}
+
+// readSummary takes the model's data from a snapshot of p.Summary.
+func (md *model) readSummary(p Problem) error {
+	s := p.Summary
+	switch err := s.usable(); {
+	case err != nil:
+		return err
+	case !valid.Absent(p.States) || !valid.Absent(p.Inputs) || p.Steps != nil || p.RowWeights != nil:
+		return valid.Errorf("Summary", "is given as well as rows of demonstrations")
+	case s.n != md.n || s.m != md.m || len(s.stages) != max(1, md.plant.Horizon()):
+		return valid.Errorf("Summary", "was made for a plant of another size")
+	case !md.squareLoss():
+		return unsupported("a summary", "any loss but the square")
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, stage := range s.stages {
+		snapshot := *stage
+		snapshot.factor = stage.factor.Clone()
+		md.data = append(md.data, &batch{moments: &snapshot})
+	}
+	return md.finishData()
+}
