@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/descend"
 	"github.com/lqrfit/lqrfit/internal/parallel"
 )
@@ -19,13 +20,18 @@ type mode struct {
 	surprise  float64
 }
 
-// findMode returns the better of two local modes. A search that starts from
-// noise as large as the inputs meets the data gradually, but can end up calling
-// them all noise. One that starts from little noise cannot.
+// findMode returns the better of two local modes. A search that starts from the
+// prior's centre, and from noise as large as the inputs, meets the data
+// gradually but can end up calling them all noise. One that starts near the
+// regression's gain, and from little noise, cannot.
 func (p *posterior) findMode(ctx context.Context, settings BayesSettings) (*mode, error) {
-	variances := []float64{1, 0.01}
-	modes, err := parallel.Map(len(variances), settings.Workers, func(i int) (*mode, error) {
-		return p.climb(ctx, variances[i], func(round int, d *draw) {
+	modes, err := parallel.Map(2, settings.Workers, func(i int) (*mode, error) {
+		x, variance := make([]float64, p.variables), 1.0
+		if i == 1 {
+			p.approachRegression(ctx, x)
+			variance = 0.01
+		}
+		return p.climb(ctx, x, variance, func(round int, d *draw) {
 			p.report(settings.Progress, Progress{Phase: PhaseMode, Start: i, Iteration: round}, d)
 		})
 	})
@@ -33,6 +39,20 @@ func (p *posterior) findMode(ctx context.Context, settings BayesSettings) (*mode
 		return nil, err
 	}
 	return slices.MinFunc(modes, func(a, b *mode) int { return cmp.Compare(a.surprise, b.surprise) }), nil
+}
+
+// approachRegression moves x towards a cost whose gain is the regression's. It
+// weighs all entries alike, which the data do not when states move together.
+func (p *posterior) approachRegression(ctx context.Context, x []float64) {
+	gram := dense.New(p.width, p.width).TMul(p.x, p.x).AddDiagonal(1e-4)
+	if !gram.Cholesky() {
+		return
+	}
+	surrogate := *p
+	surrogate.x, surrogate.u = dense.Identity(p.width), gram.CholeskySolve(dense.New(p.width, p.m).TMul(p.x, p.u))
+	s := surrogate.newSampler()
+	s.precision.Scale(100 * float64(p.m*p.width) / (surrogate.u.SumSquares() + 1e-6))
+	descend.Minimize(ctx, func(grad, x []float64) float64 { return s.energy(ctx, grad, x) }, x, descend.Stop{Iterations: 30, Absolute: 0.1})
 }
 
 // surprise returns the negative log density of the variables x of the last
@@ -52,10 +72,10 @@ func (s *sampler) surprise(x []float64) float64 {
 	return sum / 2
 }
 
-// climb alternates between the cost and the noise, from the given variance.
-func (p *posterior) climb(ctx context.Context, variance float64, report func(round int, d *draw)) (*mode, error) {
+// climb alternates between the cost and the noise, from x and the given variance.
+func (p *posterior) climb(ctx context.Context, x []float64, variance float64, report func(round int, d *draw)) (*mode, error) {
 	const maxRounds = 30
-	s, x := p.newSampler(), make([]float64, p.variables)
+	s := p.newSampler()
 	floats.Scale(variance, s.variance)
 	s.precision.Scale(1 / variance)
 	for round, settled := 1, false; ; round++ {
