@@ -66,16 +66,53 @@ func (o *outcome) describe(p *page) {
 	if r.P != nil {
 		p.certificate(s, r.Certificate)
 	}
-	p.section("Fit")
+	o.compare(p)
+	o.advise(p)
+}
+
+// compare prints the fit beside the plain one.
+func (o *outcome) compare(p *page) {
+	shown := min(len(o.system.Inputs), widest/2)
 	row := func(name string, r *fit.Result) []string {
-		if s.Plant.Horizon() > 0 {
-			return []string{name, "finite", radiusText(r.SpectralRadius), number(r.Objective)}
+		loop := stability(r.SpectralRadius)
+		if o.system.Plant.Horizon() > 0 {
+			loop = "finite"
 		}
-		return []string{name, stability(r.SpectralRadius), radiusText(r.SpectralRadius), number(r.Objective)}
+		return append([]string{name, loop}, numbers(radiusText(r.SpectralRadius), slices.Concat([]float64{r.Objective}, r.RMSError[:shown]))...)
 	}
-	cells := [][]string{{"", "closed loop", "spectral radius", "objective"}, row(o.method, r)}
-	if r != o.plain {
+	cells := [][]string{{"", "closed loop", "spectral radius", "objective"}, row(o.method, o.result)}
+	for _, name := range o.system.Inputs[:shown] {
+		cells[0] = append(cells[0], name+" RMS error")
+	}
+	if o.result != o.plain {
 		cells = append(cells, row("plain", o.plain))
 	}
+	p.section("Fit")
 	p.table(cells)
+}
+
+// advise says what to try when something is off.
+func (o *outcome) advise(p *page) {
+	r, steady := o.result, o.system.Plant.Horizon() == 0
+	var advice []string
+	add := func(applies bool, text string) {
+		if applies {
+			advice = append(advice, text)
+		}
+	}
+	add(slices.ContainsFunc(r.Warnings, func(w fit.Warning) bool { return w.Kind == fit.NotLQRLike }),
+		"Check the units and sample time of A and B. If the expert holds a set point, add --affine.\n    If it is stable but not LQR-like, --cross-term asks only for stability.")
+	add(steady && o.method == "admm" && o.rows < 10*len(o.system.States),
+		"With this few demonstrations, --method bayes usually gives a cheaper policy, and error bars.")
+	add(r.Uncertainty != nil && r.Uncertainty.ExcessCost > 0.1,
+		"Collect more demonstrations, or say what you know: --typical-states, --diagonal-q, --guess.")
+	add(steady && r.Stable && r.SpectralRadius > 1-1e-5,
+		"A pole is very near the unit circle: the demonstrations hardly correct that mode. Simulate before you deploy.")
+	add(r.Stop == fit.Stalled, "The search stalled before it finished. Try another --seed, or --method bayes.")
+	if len(advice) > 0 {
+		p.section("What to try")
+	}
+	for _, text := range advice {
+		p.line("  - %s", text)
+	}
 }

@@ -20,6 +20,10 @@ func ReadBounds(path string, rows, cols int) (lower, upper *mat.Dense, err error
 }
 
 func parseBounds(o object, rows, cols int) (sides [2]*mat.Dense, err error) {
+	// Ignoring a bound is worse than refusing the file.
+	if err := misspelt(o, "lower", "upper"); err != nil {
+		return sides, err
+	}
 	if o["lower"] == nil && o["upper"] == nil {
 		return sides, errors.New(`a bounds file needs "lower", "upper" or both`)
 	}

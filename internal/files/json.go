@@ -1,4 +1,4 @@
-// Package files reads and writes the command's JSON files. docs/formats.md
+// Package files reads and writes the command's JSON files. docs/command.md
 // describes them.
 package files
 

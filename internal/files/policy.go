@@ -1,7 +1,7 @@
 package files
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -105,7 +105,7 @@ func (s *System) parsePolicy(o object) (*lti.Policy, error) {
 	if version, given := o["format"]; given && version != float64(format) {
 		return nil, fmt.Errorf("the format is %s, but this lqrfit reads only format %d", describe(version), format)
 	}
-	if err := errors.Join(sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs)); err != nil {
+	if err := cmp.Or(misspelt(o, "K", "offset"), sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs)); err != nil {
 		return nil, err
 	}
 	n, m := s.Plant.Dims()

@@ -40,8 +40,14 @@ func ReadSystem(path string, warn func(string)) (*System, error) {
 func parseSystem(path string, o object, warn func(string)) (s *System, err error) {
 	s = &System{path: path, fields: o, warn: func(text string) { warn(path + ": " + text) }}
 	s.Name, _ = o["name"].(string)
-	if s.Plant, err = s.readPlant(); err != nil {
+	typo := misspelt(o, "A", "B", "Ac", "Bc", "dt", "W", "Q", "R", "S", "states", "inputs", "horizon")
+	if s.Plant, err = s.readPlant(); err != nil && typo != nil {
+		return nil, fmt.Errorf("%w; %w", err, typo)
+	} else if err != nil {
 		return nil, err
+	}
+	if typo != nil {
+		s.warn(typo.Error())
 	}
 	n, m := s.Plant.Dims()
 	seen := map[string]bool{}

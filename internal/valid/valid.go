@@ -121,10 +121,11 @@ func Symmetric(name string, a mat.Matrix, n int) (*dense.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
+	roundOff := 1e-14 * m.Norm()
 	for i := range n {
 		for j := range i {
 			scale := math.Abs(m.At(i, j)) + math.Sqrt(math.Abs(m.At(i, i)*m.At(j, j)))
-			if math.Abs(m.At(i, j)-m.At(j, i)) > 1e-8*scale+1e-14*m.Norm() {
+			if math.Abs(m.At(i, j)-m.At(j, i)) > 1e-8*scale+roundOff {
 				return nil, Errorf(name, "is not symmetric: row %d, column %d is %g but row %d, column %d is %g",
 					i+1, j+1, m.At(i, j), j+1, i+1, m.At(j, i))
 			}
