@@ -60,7 +60,7 @@ func (s *costStep) addStage(t int, loop *closedLoop, constant *dense.Matrix) {
 			}
 		}
 	}
-	s.normal.MulT(s.jacobian, s.jacobian)
+	s.normal.LowerMulT(s.jacobian)
 	s.gradient.Mul(s.jacobian, dense.Column(constant.Data))
 	slots := stage.slots
 	for k, v := range stage.variables {

@@ -7,6 +7,7 @@ package audit
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -85,12 +86,30 @@ func (l *Log) Doubt(states, inputs []string) string {
 	noise := unexplained(dense.New(pairs, n).CopyBlock(now, 0, 0), dense.New(pairs, m).CopyBlock(now, 0, n))
 	excused := variances(dense.New(pairs, n).MulT(noise, dense.From(b)))
 	for i := range n {
-		if best[i] < spread[i]/4 && given[i] > max(20*best[i], unchanged[i]/2, 3*excused[i]) {
+		if best[i] < spread[i]/4 && given[i] > max(20*best[i], unchanged[i]/2, 3*excused[i]) && !thinned(model, now, next, i, min(math.Sqrt(given[i]*best[i]), spread[i]/2)) {
 			return fmt.Sprintf("consecutive rows contradict A and B in the state %s: check the sample time, the units, the order of the columns, "+
 				`and whether the matrices are continuous-time ("Ac" and "Bc")`, states[i])
 		}
 	}
 	return ""
+}
+
+// thinned reports whether, if the log kept only every few steps, the model
+// would predict state i to within the given variance.
+func thinned(model, now, next *dense.Matrix, i int, variance float64) bool {
+	const longestGap = 200
+	n, m := next.Cols, now.Cols-next.Cols
+	gain := regress(dense.New(now.Rows, n).CopyBlock(now, 0, 0), dense.New(now.Rows, m).CopyBlock(now, 0, n))
+	loop := dense.Product(model, dense.New(n+m, n).AddDiagonal(1).SetBlock(n, 0, gain))
+	later, state := dense.New(1, n), dense.New(next.Rows, 1).CopyBlock(next, 0, i)
+	later.Set(0, i, 1)
+	for range longestGap {
+		later = dense.Product(later, loop)
+		if variances(state.Clone().AddMulT(-1, now, dense.Product(later, model)))[0] < variance {
+			return true
+		}
+	}
+	return false
 }
 
 // tabulated reports whether the rows look sorted or laid on a grid, which makes
@@ -120,16 +139,17 @@ func variances(m *dense.Matrix) []float64 {
 	return v
 }
 
-// unexplained returns the residuals of the best affine model of y from x.
-func unexplained(x, y *dense.Matrix) *dense.Matrix {
-	x = dense.New(x.Rows, x.Cols+1).SetBlock(0, 0, x).SetBlock(0, x.Cols, dense.Column(dense.Filled(x.Rows, 1)))
-	var (
-		svd   mat.SVD
-		model mat.Dense
-	)
-	if !svd.Factorize(x.ScaleBy(nil, dense.New(x.Cols, x.Cols).TMul(x, x).UnitDiagonal()).Dense(), mat.SVDThin) {
-		return y
+// regress returns the matrix of the best affine model of y from x.
+func regress(x, y *dense.Matrix) *dense.Matrix {
+	n := x.Cols
+	x = dense.New(x.Rows, n+1).SetBlock(0, 0, x).SetBlock(0, n, dense.Column(dense.Filled(x.Rows, 1)))
+	scale, model := dense.New(n+1, n+1).TMul(x, x).UnitDiagonal(), dense.New(n+1, y.Cols)
+	var svd mat.SVD
+	if svd.Factorize(x.ScaleBy(nil, scale).Dense(), mat.SVDThin) {
+		svd.SolveTo(model.Dense(), y.Dense(), svd.Rank(1e-12))
 	}
-	svd.SolveTo(&model, y.Dense(), svd.Rank(1e-12))
-	return y.Clone().AddMul(-1, x, dense.From(&model))
+	return dense.New(n, y.Cols).CopyBlock(model.ScaleBy(scale, nil), 0, 0).T()
 }
+
+// unexplained returns the residuals of that model, up to a constant.
+func unexplained(x, y *dense.Matrix) *dense.Matrix { return y.Clone().AddMulT(-1, x, regress(x, y)) }

@@ -202,6 +202,16 @@ func (m *Matrix) AddMulT(alpha float64, a, b *Matrix) *Matrix {
 	return m.gemm(false, true, alpha, a, b, 1)
 }
 
+// LowerMulT sets the lower triangle of m to that of aaᵀ, for half the work. The
+// rest of m is scratch space.
+func (m *Matrix) LowerMulT(a *Matrix) {
+	const width = 16
+	for j := 0; j < m.Cols; j += width {
+		rest := a.Data[j*a.Cols:]
+		kernel.Gemm(false, true, m.Rows-j, min(width, m.Cols-j), a.Cols, 1, rest, a.Cols, rest, a.Cols, 0, m.Data[j*m.Cols+j:], m.Cols)
+	}
+}
+
 // AddOuter adds alpha·xyᵀ to m and returns m.
 func (m *Matrix) AddOuter(alpha float64, x, y []float64) *Matrix {
 	kernel.Gemm(false, false, m.Rows, m.Cols, 1, alpha, x, 1, y, m.Cols, 1, m.Data, m.Cols)

@@ -70,10 +70,11 @@ func (c *cone) addCurvature(h *newtonMatrix) {
 		for k > 0 && c.terms[k-1].col == a.col {
 			k--
 		}
-		row := h.rowOffset[a.col]
-		for l := k; l < len(c.terms); l++ {
-			b := &c.terms[l]
-			h.data[row+h.colOffset[b.col]] += a.weight * b.weight * (si[b.i]*yj[b.j] + si[b.j]*yj[b.i] + sj[b.i]*yi[b.j] + sj[b.j]*yi[b.i])
+		row, data, colOffset, rest := h.rowOffset[a.col], h.data, h.colOffset, c.terms[k:]
+		for l := range rest {
+			b := &rest[l]
+			i, j := b.i, b.j
+			data[row+colOffset[b.col]] += a.weight * b.weight * (si[i]*yj[j] + si[j]*yj[i] + sj[i]*yi[j] + sj[j]*yi[i])
 		}
 	}
 }

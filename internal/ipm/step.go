@@ -49,8 +49,9 @@ func (s *Solver) factor() bool {
 		clear(h.data)
 		for j := 0; p != nil && j < p.Cols; j++ {
 			rows, values := sparse.Column(p, j)
+			data, rowOffset, colOffset := h.data, h.rowOffset, h.colOffset[j]
 			for k, i := range rows {
-				*h.at(i, j) = values[k]
+				data[rowOffset[i]+colOffset] = values[k]
 			}
 		}
 		for _, c := range s.cones {

@@ -57,6 +57,10 @@ func SymMul(dst []float64, p *conic.Matrix, x []float64) {
 		if last := len(rows) - 1; last >= 0 && rows[last] == j {
 			sum, rows = values[last]*xj, rows[:last]
 		}
+		if len(rows) == j { // a full column needs no indices
+			kernel.AddScaled(dst[:j], xj, values[:j])
+			sum, rows = sum+kernel.Dot(values[:j], x[:j]), nil
+		}
 		for k, i := range rows {
 			dst[i] += values[k] * xj
 			sum += values[k] * x[i]
