@@ -31,9 +31,13 @@ func (p *posterior) findMode(ctx context.Context, settings BayesSettings) (*mode
 			p.approachRegression(ctx, x)
 			variance = 0.01
 		}
-		return p.climb(ctx, x, variance, func(round int, d *draw) {
+		found, err := p.climb(ctx, x, variance, func(round int, d *draw) {
 			p.report(settings.Progress, Progress{Phase: PhaseMode, Start: i, Iteration: round}, d)
 		})
+		if i == 1 && foundNothing(err) {
+			return &mode{surprise: math.Inf(1)}, nil // the regression led to an extreme cost
+		}
+		return found, err
 	})
 	if err != nil {
 		return nil, err
