@@ -19,8 +19,8 @@ const maxADMMSize = 36
 //
 // If the error is nil, the policy is the optimal policy of the cost in the
 // result, within any bounds, and stable unless it has a horizon: all this has
-// been checked. Kalman refuses a plant with more
-// than 36 states and inputs together.
+// been checked. Kalman refuses a plant with more than 36 states and inputs
+// together, which [Bayes] takes.
 func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
 	s, err := settings.resolved()
 	if err != nil {
@@ -36,11 +36,11 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	if err := md.stabilizable(ctx); err != nil {
 		return nil, err
 	}
-	search := md
+	relaxed := md
 	if !s.Paper && p.Ridge == nil {
-		search = md.withCappedRidge()
+		relaxed = md.withCappedRidge()
 	}
-	best, err := search.search(ctx, s)
+	best, err := relaxed.search(ctx, s)
 	if err != nil {
 		// Work that was cut short says nothing about whether a policy exists.
 		return nil, cmp.Or(ctx.Err(), err)
