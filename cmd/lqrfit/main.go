@@ -63,7 +63,7 @@ comes with it. MATLAB and python-control use u = -Kx: negate K for them.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(fitCommand(), lqrCommand(), checkCommand(), evalCommand(), simulateCommand(), versionCommand())
+	root.AddCommand(fitCommand(), lqrCommand(), checkCommand(), evalCommand(), simulateCommand(), experimentCommand(), versionCommand())
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
