@@ -17,6 +17,7 @@ type fitFlags struct {
 	method   string
 	settings fit.Settings
 	bayes    fit.BayesSettings
+	report   reporter
 }
 
 func fitCommand() *cobra.Command {
@@ -50,6 +51,7 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 	backendFlag(cmd, &f.settings.Backend)
 	f.addJSON(cmd)
 	f.addOutput(cmd, "write the policy to this JSON `file`")
+	f.report.add(cmd)
 	return cmd
 }
 
@@ -85,7 +87,12 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	problem, rows, err := f.read(cmd, system)
+	progress, err := f.report.start(f.settings.Seed, append(f.inputFiles(), f.system, f.output))
+	if err != nil {
+		return err
+	}
+	f.settings.Progress, f.bayes.Progress = progress, progress
+	problem, rows, err := f.read(cmd, system, f.report.observe)
 	if err != nil {
 		return err
 	}
@@ -101,6 +108,9 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	}
 	if !o.result.Stable && system.Plant.Horizon() == 0 {
 		warn(cmd, "this policy is unstable: do not deploy it. Leave out --method plain to get a stable one")
+	}
+	if err := f.report.write(cmd.Context(), o); err != nil {
+		return err
 	}
 	return f.deliver(cmd, o.file(), o.describe)
 }

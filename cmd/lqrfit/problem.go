@@ -45,8 +45,9 @@ func (f *problemFlags) inputFiles() []string {
 	return slices.Concat(f.demos.paths, []string{f.prior, f.bounds, f.knownR, f.guess})
 }
 
-// read returns the problem, and the number of its demonstrations.
-func (f *problemFlags) read(cmd *cobra.Command, system *files.System) (p fit.Problem, rows int, err error) {
+// read returns the problem, and the number of its demonstrations. It shows each
+// of them to observe, which must copy what it keeps.
+func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe func(demonstration)) (p fit.Problem, rows int, err error) {
 	p = f.problem
 	p.Plant, p.Loss = system.Plant, map[string]fit.Loss{"square": fit.Square{}, "huber": fit.Huber{M: f.huberM}, "l1": fit.L1{}}[f.loss]
 	if cmd.Flags().Changed("ridge") {
@@ -58,12 +59,16 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System) (p fit.Pro
 	if f.loss == "square" {
 		// One pass, in memory that does not grow with the file.
 		if p.Summary, err = fit.NewSummary(p.Plant); err == nil {
-			rows, err = f.demos.each(cmd, system, func(d demonstration) error { return p.Summary.AddAt(d.step, d.weight, d.x, d.u) })
+			rows, err = f.demos.each(cmd, system, func(d demonstration) error {
+				observe(d)
+				return p.Summary.AddAt(d.step, d.weight, d.x, d.u)
+			})
 		}
 		return p, rows, err
 	}
 	var states, inputs []float64
 	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
+		observe(d)
 		states, inputs, p.RowWeights = append(states, d.x...), append(inputs, d.u...), append(p.RowWeights, d.weight)
 		if p.Plant.Horizon() > 0 {
 			p.Steps = append(p.Steps, d.step)
