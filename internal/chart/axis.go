@@ -49,8 +49,6 @@ func (a Axis) configure(axis *plot.Axis, data []float64) {
 	}
 	axis.Padding = 0
 	axis.LineStyle = draw.LineStyle{Color: Grey, Width: 0.6}
-	axis.Label.Text, axis.Label.Padding = a.Label, 4
-	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = sans(labelSize), Ink
 	axis.Tick.Label.Font, axis.Tick.Label.Color = sans(tickSize), Ink
 	axis.Tick.LineStyle, axis.Tick.Length = axis.LineStyle, 3
 	axis.Tick.Marker = plot.TickerFunc(a.ticks)

@@ -50,6 +50,9 @@ func (c Chart) SVG(width, height vg.Length) []byte {
 	svg.Fill(area.Path())
 	area = draw.Crop(area, margin, -2*margin, margin, -margin)
 	area = c.drawLegend(c.drawTitle(area))
+	if c.Y.Label != "" {
+		area.Min.X += labelSize + margin
+	}
 	p := c.plot()
 	if c.Square {
 		size := p.DataCanvas(area).Size()
@@ -57,6 +60,8 @@ func (c Chart) SVG(width, height vg.Length) []byte {
 		area = draw.Crop(area, max(spare, 0)/2, -max(spare, 0)/2, max(-spare, 0), 0)
 	}
 	p.Draw(area)
+	plotted := p.DataCanvas(area)
+	c.drawYLabel(area, plotted.Center().Y)
 
 	var document bytes.Buffer
 	_, _ = svg.WriteTo(&document) // a buffer cannot fail
@@ -74,6 +79,8 @@ func (c Chart) plot() *plot.Plot {
 		xs, ys = append(xs, s.X...), append(ys, s.Y...)
 		p.Add(s)
 	}
+	p.X.Label.Text, p.X.Label.Padding = c.X.Label, margin/2
+	p.X.Label.TextStyle.Font, p.X.Label.TextStyle.Color = sans(labelSize), Ink
 	c.X.configure(&p.X, xs)
 	c.Y.configure(&p.Y, ys)
 	return p
@@ -83,8 +90,8 @@ func (c Chart) plot() *plot.Plot {
 // labelled root, and adds fonts for machines that lack Liberation Sans.
 func (c Chart) element(document []byte, width, height vg.Length) []byte {
 	const family = `style="font-family:Liberation Sans`
-	body := document[bytes.Index(document, []byte("<g ")):]
+	_, body, _ := bytes.Cut(document, []byte("<g "))
 	body = bytes.ReplaceAll(body, []byte(family), []byte(family+",Arial,sans-serif"))
-	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%gpt" height="%gpt" viewBox="0 0 %[1]g %[2]g" stroke-linejoin="round" role="img" aria-label="%s">`+"\n%s",
+	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%gpt" height="%gpt" viewBox="0 0 %[1]g %[2]g" stroke-linejoin="round" role="img" aria-label="%s">`+"\n<g %s",
 		width, height, html.EscapeString(c.Title), body)
 }

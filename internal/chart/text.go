@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -41,6 +42,14 @@ func (c Chart) drawTitle(area draw.Canvas) draw.Canvas {
 	at := vg.Point{X: area.Min.X, Y: area.Max.Y - titleSize/2}
 	area.FillText(textStyle(titleSize), at, shorten(c.Title, titleSize, area.Size().X))
 	return draw.Crop(area, 0, 0, 0, -titleSize-margin)
+}
+
+// drawYLabel writes left of area. Package plot would do it, but on a log scale
+// it leaves a band of the chart empty.
+func (c Chart) drawYLabel(area draw.Canvas, middle vg.Length) {
+	style := textStyle(labelSize)
+	style.Rotation, style.XAlign = math.Pi/2, text.XCenter
+	area.FillText(style, vg.Point{X: area.Min.X - margin - labelSize/2, Y: middle}, c.Y.Label)
 }
 
 // drawLegend lists the named series in a row, topmost first, where they can

@@ -16,7 +16,7 @@ type method struct {
 }
 
 var methods = []method{
-	{"plain", "plain regression", chart.Orange, func(ctx context.Context, p fit.Problem, _ uint64) (*fit.Result, error) {
+	{"plain", "regression", chart.Orange, func(ctx context.Context, p fit.Problem, _ uint64) (*fit.Result, error) {
 		return fit.Plain(ctx, p, nil)
 	}},
 	{"paper", "admm --paper", chart.Sky, func(ctx context.Context, p fit.Problem, seed uint64) (*fit.Result, error) {

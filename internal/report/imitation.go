@@ -10,8 +10,11 @@ func (f *Fit) imitation() *section {
 	s := &section{Title: "Demonstrations against the policy"}
 	s.note("Each point compares a demonstrated input with the policy's for the same state. " +
 		"They agree on the dashed line; a fit that follows the expert's noise is closer to it, but no better.")
-	if kept := len(f.Sample.rows); kept < f.Rows {
-		s.note("A random sample of %d of the %d demonstrations is drawn.", kept, f.Rows)
+	if f.Sample.seen < f.Rows {
+		s.note("Demonstrations with no weight are left out.")
+	}
+	if kept := len(f.Sample.rows); kept < f.Sample.seen {
+		s.note("A random sample of %d of the %d demonstrations is drawn.", kept, f.Sample.seen)
 	}
 	for i := range first(s, maxPanels, f.System.Inputs, "inputs") {
 		s.draw(f.imitationOf(i))

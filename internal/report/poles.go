@@ -63,7 +63,7 @@ func wholePlane(spectra []spectrum) chart.Chart {
 			}
 		}
 	}
-	return plane("All poles", spectra, 0, reach, math.Pi)
+	return plane("All poles", spectra, -reach, reach, reach, math.Pi)
 }
 
 // nearOne magnifies the poles nearest to 1, where those of a slow or finely
@@ -80,13 +80,15 @@ func nearOne(spectra []spectrum) (view chart.Chart, ok bool) {
 			}
 		}
 	}
-	reach := 1.1 * max((high-low)/2, top, 1e-6)
-	return plane("Close to 1", spectra, (low+high)/2, reach, 2*reach), ok
+	// The real axis is stretched on its own, as it tells inside from outside.
+	room := max(0.1*(high-low), 1e-7)
+	top = max(1.1*top, 5*room)
+	return plane("Close to 1", spectra, low-room, high+room, top, 2*top), ok
 }
 
-// plane draws the square within reach of a centre on the real axis, with the
-// unit circle up to the given angle each way.
-func plane(title string, spectra []spectrum, centre, reach, angle float64) chart.Chart {
+// plane draws the real parts from low to high and the imaginary parts within
+// ±top, with the unit circle up to the given angle each way.
+func plane(title string, spectra []spectrum, low, high, top, angle float64) chart.Chart {
 	const segments = 60
 	circle := chart.Series{Color: chart.Ink, Style: chart.Thin}
 	for k := -segments; k <= segments; k++ {
@@ -95,8 +97,8 @@ func plane(title string, spectra []spectrum, centre, reach, angle float64) chart
 	}
 	c := chart.Chart{
 		Title:  title,
-		X:      chart.Axis{Label: "real", Min: centre - reach, Max: centre + reach},
-		Y:      chart.Axis{Label: "imaginary", Min: -reach, Max: reach},
+		X:      chart.Axis{Label: "real", Min: low, Max: high},
+		Y:      chart.Axis{Label: "imaginary", Min: -top, Max: top},
 		Series: []chart.Series{circle},
 		Square: true,
 	}

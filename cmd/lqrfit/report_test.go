@@ -1,0 +1,144 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"html"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lqrfit/lqrfit/internal/files"
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+// forbidden matches what runs or fetches, and numbers that were not drawable.
+var forbidden = regexp.MustCompile(`<(script|link|img|image|iframe|object|\?xml)|\b(src|href)=|url\(|@import|NaN|Inf|%!`)
+
+// reportOf runs a fit, and returns its page after checking that it stands alone.
+func reportOf(t *testing.T, line string) string {
+	t.Helper()
+	succeed(t, line+" --report r.html")
+	text := string(Must(os.ReadFile("r.html")))
+	if found := forbidden.FindString(text); found != "" || !strings.HasSuffix(strings.TrimSpace(text), "</html>") {
+		t.Errorf("%s: the page is unfinished, or has %q", line, found)
+	}
+	return text
+}
+
+// ring returns a stable system, which is also a policy file with no gain.
+func ring(n, m int) string {
+	a, b := mat.NewDense(n, n, nil), Gaussian(Rand(1), n, m, 1)
+	for i := range n {
+		a.Set(i, (i+1)%n, 0.9)
+	}
+	return string(Must(json.Marshal(map[string]any{"A": files.Rows(a), "B": files.Rows(b), "K": files.Rows(mat.NewDense(m, n, nil))})))
+}
+
+func TestReportRenders(t *testing.T) {
+	workspace(t, map[string]string{
+		"cart.json": "{" + cart + "}", "horizon.json": `{"horizon": 8, ` + cart + "}", "ring.json": ring(55, 7),
+		"scalar.json": `{"A": 2, "B": 1}`, "one.csv": "x1,u1\n1,-1.7\n", "zero.csv": "x1,u1\n0,0\n0,0\n",
+		"wild.csv": "x1,u1\n1,1e20\n", "weighted.csv": "x1,u1,w\n1,-1.7,1\n1,9,0\n",
+	})
+	succeed(t, "simulate --system cart.json --steps 1000 --noise 1 -o long.csv")
+	succeed(t, "simulate --system horizon.json --runs 3 -o steps.csv")
+	succeed(t, "simulate --system ring.json --policy ring.json --steps 20 --noise 1 -o ring.csv")
+	const scalar, long = "fit --system scalar.json --demos ", "fit --system cart.json --demos long.csv"
+	for _, c := range []struct {
+		line       string
+		has, lacks []string
+	}{
+		{fitAircraft, []string{"stable, and optimal", "u = -Kx", ">Close to 1<", ">ADMM<", "Recovered cost", "<td>unstable"}, []string{"Error bars", "Only the first"}},
+		{fitAircraft + " --method bayes", []string{"Error bars", ">Sampling<"}, []string{">ADMM<"}},
+		{fitAircraft + " --method bayes --mode", []string{"most probable cost"}, []string{"Error bars", ">Sampling<"}},
+		{fitAircraft + " --method plain", []string{"do not deploy"}, []string{"Recovered cost", "Convergence"}},
+		{long, []string{"300 of the 1000"}, nil},
+		{long + " --loss huber --method plain", []string{"300 of the 1000", "no proof"}, nil},
+		{long + " --affine --cross-term", []string{"Kx + offset", "Where the loop settles", "2xᵀSu"}, nil},
+		{"fit --system horizon.json --demos steps.csv", []string{"over its 8 steps", "K at step 7", "final state"}, []string{"is stable"}},
+		{"fit --system horizon.json --demos steps.csv --method plain --affine", []string{"regression over 8 steps"}, []string{"do not deploy"}},
+		{scalar + "one.csv", []string{"Demonstrations: 1.", "a large demonstrated state"}, []string{"random sample"}},
+		{scalar + "weighted.csv --weight-column w --paper", []string{"no weight"}, []string{"random sample"}},
+		{scalar + "zero.csv", []string{"one unit off rest"}, nil},
+		{scalar + "zero.csv --method bayes", []string{"Error bars"}, nil},
+		{scalar + "wild.csv --method plain", []string{"overflows", "too far out"}, nil},
+		{"fit --system ring.json --demos ring.csv --method bayes --mode", []string{"6 of the 55 states", "6 of the 7 inputs", ">x55<"}, nil},
+	} {
+		text := html.UnescapeString(reportOf(t, c.line))
+		for _, part := range slices.Concat(c.has, c.lacks) {
+			if want := slices.Contains(c.has, part); strings.Contains(text, part) != want {
+				t.Errorf("%s: has %q is %v", c.line, part, !want)
+			}
+		}
+		if panels := strings.Count(text, "<svg "); panels < 4 || panels > 30 {
+			t.Errorf("%s: %d panels", c.line, panels)
+		}
+	}
+}
+
+func TestReportShowsTheResult(t *testing.T) {
+	workspace(t, nil)
+	text, k := reportOf(t, fitAircraft), answer[reply](t, fitAircraft).K
+	if row := strings.Join(numbers("", k[1])[1:], "</td><td>"); !strings.Contains(text, "thrust</th><td>"+row) {
+		t.Errorf("the page lacks the gain %s", row)
+	}
+}
+
+func TestReportShowsWarnings(t *testing.T) {
+	workspace(t, map[string]string{"s.json": `{"A": 0.5, "B": 1}`, "k.json": `{"K": 0.3}`})
+	succeed(t, "simulate --system s.json --policy k.json --steps 500 --noise 1 -o d.csv")
+	const line = "fit --system s.json --demos d.csv"
+	warnings := answer[struct{ Warnings []string }](t, line).Warnings
+	if len(warnings) == 0 || !strings.Contains(html.UnescapeString(reportOf(t, line)), warnings[0]) {
+		t.Errorf("the page should have a warning, from %q", warnings)
+	}
+}
+
+func TestReportKeepsNamesAsText(t *testing.T) {
+	names := []any{"</title><script>alert(1)</script>", "<script>", "$x$", "a&amp;b"}
+	workspace(t, map[string]string{
+		"s.json": fmt.Sprintf(`{"name": %q, "states": [%q, %q], "inputs": [%q], `, names...) + cart + "}",
+		"d.csv":  "x1,x2,u1\n1,0,-1\n0,1,-2\n1,1,-2.5\n",
+	})
+	text := reportOf(t, "fit --system s.json --demos d.csv --method bayes")
+	for _, want := range []string{
+		"<h1>&lt;/title&gt;&lt;script&gt;alert(1)&lt;/script&gt;</h1>",
+		">&lt;script&gt;</th>", ">$x$</th>", ">a&amp;amp;b</th>",
+		">&lt;script&gt;</text>", ">$x$</text>", ">a&amp;amp;b</text>",
+	} {
+		if !strings.Contains(text, want) {
+			t.Errorf("the page lacks %s", want)
+		}
+	}
+}
+
+func TestReportIsReproducible(t *testing.T) {
+	workspace(t, nil)
+	succeed(t, "simulate --system aircraft.json --steps 400 --noise 5 -o d.csv")
+	for _, method := range []string{"admm", "bayes"} {
+		on := func(cores int) string {
+			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+			return reportOf(t, "fit --system aircraft.json --demos d.csv --seed 3 --method "+method)
+		}
+		if on(1) != on(4) {
+			t.Errorf("%s: the pages differ", method)
+		}
+	}
+}
+
+func TestReportSparesOtherFiles(t *testing.T) {
+	workspace(t, map[string]string{"bounds.json": "{}", "p.json": "old"})
+	for _, path := range []string{"aircraft.json", "./aircraft.csv", "bounds.json", "p.json"} {
+		before := Must(os.ReadFile(path))
+		code, _, stderr := lqrfit(t, fitAircraft+" --bounds bounds.json -o p.json --report "+path)
+		if code != exitNoAnswer || !strings.Contains(stderr, "will not write") || !slices.Equal(before, Must(os.ReadFile(path))) {
+			t.Errorf("%s: exit %d with %q", path, code, stderr)
+		}
+	}
+}
