@@ -13,6 +13,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/internal/experiment"
 	"github.com/lqrfit/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/internal/report"
 )
 
 // The extent of the paper's experiments, and the limits on a larger one.
@@ -146,7 +147,7 @@ func printTenths(cmd *cobra.Command, name string) func(done, total int) {
 }
 
 func (p *page) experiment(r *experiment.Result) {
-	p.section("%s (%s), seed %d: optimal cost %s, noisy expert's %s", r.Title, r.Name, r.Seed, number(r.Optimal), number(r.Expert))
+	p.section("%s (%s), seed %d: optimal cost %s, noisy expert's %s", r.Title, r.Name, r.Seed, report.Number(r.Optimal), report.Number(r.Expert))
 	p.line("Mean of the finite costs in %d runs, with the share that is finite if not all are", r.Runs)
 	across := func(label string, cell func(experiment.Curve) string) []string {
 		row := []string{label}
@@ -174,5 +175,5 @@ func numberOrDash(v *float64) string {
 	if v == nil {
 		return "-"
 	}
-	return number(*v)
+	return report.Number(*v)
 }

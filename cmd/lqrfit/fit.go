@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/audit"
 )
 
 type fitFlags struct {
@@ -28,7 +29,8 @@ func fitCommand() *cobra.Command {
 		Long: `Learn a policy u = Kx that imitates the demonstrations and is LQR-optimal for
 some cost, and so is stable. The system file's Q, R and W play no part.`,
 		Example: `  lqrfit fit --system plant.json --demos log.csv -o policy.json
-  lqrfit fit --system plant.json --demos log.csv --loss huber --huber-m 0.5`,
+  lqrfit fit --system plant.json --demos log.csv --method bayes --report fit.html
+  lqrfit fit --system plant.json --demos log.csv --loss huber --huber-m 0.5 --affine`,
 		Args: cobra.NoArgs,
 		RunE: action(f.run),
 	}
@@ -87,23 +89,39 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	progress, err := f.report.start(f.settings.Seed, append(f.inputFiles(), f.system, f.output))
+	record, err := f.report.start(f.settings.Seed, append(f.inputFiles(), f.system, f.output))
 	if err != nil {
 		return err
 	}
-	f.settings.Progress, f.bayes.Progress = progress, progress
-	problem, rows, err := f.read(cmd, system, f.report.observe)
+	status := newStatusLine(cmd.ErrOrStderr())
+	defer status.clear()
+	f.settings.Progress = status.following(record)
+	f.bayes.Progress = f.settings.Progress
+
+	log := audit.New(system.Plant)
+	problem, rows, err := f.read(cmd, system, func(d demonstration) {
+		status.countRow()
+		log.Add(d.x, d.u)
+		f.report.observe(d)
+	})
 	if err != nil {
 		return err
 	}
 	o := &outcome{system: system, method: f.method, rows: rows}
-	if o.result, o.plain, err = f.fit(cmd.Context(), problem); err != nil {
+	o.result, o.plain, err = f.fit(cmd.Context(), problem)
+	status.clear()
+	// A doubt about the log may well explain a failure.
+	doubt := log.Doubt(system.States, system.Inputs)
+	if err != nil {
+		if doubt != "" {
+			warn(cmd, doubt)
+		}
 		return err
 	}
+	if doubt != "" {
+		o.result.Warnings = slices.Insert(o.result.Warnings, 0, fit.Warning{Message: doubt})
+	}
 	for _, w := range o.result.Warnings {
-		if w.Kind == fit.NotLQRLike {
-			w.Message += "; --cross-term asks only for stability"
-		}
 		warn(cmd, w.Message)
 	}
 	if !o.result.Stable && system.Plant.Horizon() == 0 {

@@ -46,7 +46,7 @@ func action(work func(*cobra.Command) error) func(*cobra.Command, []string) erro
 		if errors.Is(err, context.Canceled) {
 			err = errors.New("interrupted")
 		}
-		return failure{err}
+		return failure{inFlagTerms(err)}
 	}
 }
 

@@ -142,8 +142,9 @@ func TestMessages(t *testing.T) {
 		{fitAircraft + " --method best", exitUsage, "choose from admm"},
 		{fitAircraft + " --method plain --paper", exitUsage, "--paper goes with"},
 		{fitAircraft + " --huber-m 2", exitUsage, "--loss huber"},
-		{fitAircraft + " --ridge -1", exitNoAnswer, "is -1"},
+		{fitAircraft + " --ridge -1", exitNoAnswer, "--ridge is -1"},
 		{fitAircraft + " -o ./aircraft.csv", exitNoAnswer, "will not write"},
+		{fitAircraft + " -o new.json --report " + Must(filepath.Abs("new.json")), exitNoAnswer, "will not write"},
 		{fitAircraft + " -o nowhere/p.json", exitNoAnswer, "no folder nowhere"},
 		{fitAircraft + " --method plain", exitAnswer, "unstable"},
 		{"fit --system stuck.json --demos d.csv", exitNoAnswer, "the mode at 1.2 cannot be reached from the inputs"},
@@ -156,6 +157,18 @@ func TestMessages(t *testing.T) {
 		code, stdout, stderr := lqrfit(t, c.line)
 		if code != c.code || !strings.Contains(stderr, c.text) || code != exitAnswer && stdout != "" {
 			t.Errorf("lqrfit %s: exit %d with %q, want %d with %q", c.line, code, stderr, c.code, c.text)
+		}
+	}
+}
+
+func TestNegatedInputsAreNoticed(t *testing.T) {
+	const rest = `"A": [[1, 0.1], [0, 1]], "Q": [[1, 0], [0, 1]], "R": 1, "W": [[1e-4, 0], [0, 1e-4]]}`
+	workspace(t, map[string]string{"right.json": `{"B": [0.005, 0.1], ` + rest, "wrong.json": `{"B": [-0.005, -0.1], ` + rest})
+	succeed(t, "simulate --system right.json --noise 0.5 -o d.csv")
+	for system, want := range map[string]bool{"right.json": false, "wrong.json": true} {
+		_, stdout, stderr := lqrfit(t, "fit --demos d.csv --json --system "+system)
+		if strings.Contains(stderr, "wrong sign") != want || strings.Contains(stdout, "wrong sign") != want {
+			t.Errorf("%s: %q", system, stderr)
 		}
 	}
 }

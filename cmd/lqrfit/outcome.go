@@ -7,6 +7,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/fit"
 	"github.com/lqrfit/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/internal/report"
 )
 
 // outcome is a finished fit, beside the plain one.
@@ -78,7 +79,7 @@ func (o *outcome) compare(p *page) {
 		if o.system.Plant.Horizon() > 0 {
 			loop = "finite"
 		}
-		return append([]string{name, loop}, numbers(radiusText(r.SpectralRadius), slices.Concat([]float64{r.Objective}, r.RMSError[:shown]))...)
+		return append([]string{name, loop}, numbers(report.Magnitude(r.SpectralRadius), slices.Concat([]float64{r.Objective}, r.RMSError[:shown]))...)
 	}
 	cells := [][]string{{"", "closed loop", "spectral radius", "objective"}, row(o.method, o.result)}
 	for _, name := range o.system.Inputs[:shown] {

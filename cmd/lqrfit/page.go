@@ -13,6 +13,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/fit"
 	"github.com/lqrfit/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/internal/report"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
@@ -38,12 +39,10 @@ func (p *page) table(rows [][]string) {
 	_ = w.Flush()
 }
 
-func number(v float64) string { return fmt.Sprintf("%.5g", v+0) }
-
 func numbers(label string, values []float64) []string {
 	row := []string{label}
 	for _, v := range values {
-		row = append(row, number(v))
+		row = append(row, report.Number(v))
 	}
 	return row
 }
@@ -114,14 +113,6 @@ func stability(radius float64) string {
 	return "UNSTABLE"
 }
 
-// radiusText has enough digits to tell the radius from 1.
-func radiusText(radius float64) string {
-	if text := number(radius); text != "1" {
-		return text
-	}
-	return fmt.Sprintf("%.12g", radius)
-}
-
 func (p *page) poles(plant *lti.Plant, policy *lti.Policy) {
 	poles, err := plant.Poles(policy)
 	if err != nil {
@@ -130,10 +121,10 @@ func (p *page) poles(plant *lti.Plant, policy *lti.Policy) {
 	}
 	radius := spectralRadius(poles)
 	if plant.Horizon() > 0 {
-		p.section("Closed loop: spectral radius %s over the whole horizon", radiusText(radius))
+		p.section("Closed loop: spectral radius %s over the whole horizon", report.Magnitude(radius))
 		return
 	}
-	p.section("Closed loop: %s, spectral radius %s", stability(radius), radiusText(radius))
+	p.section("Closed loop: %s, spectral radius %s", stability(radius), report.Magnitude(radius))
 	slices.SortStableFunc(poles, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(b), cmplx.Abs(a)) })
 	var texts []string
 	for _, pole := range poles {

@@ -5,6 +5,8 @@ import (
 	"io"
 	"os"
 	"time"
+
+	"github.com/lqrfit/lqrfit/fit"
 )
 
 // statusLine shows the progress of long work on a terminal, and nothing elsewhere.
@@ -12,6 +14,7 @@ type statusLine struct {
 	terminal io.Writer
 	next     time.Time
 	shown    bool
+	rows     int
 }
 
 func newStatusLine(w io.Writer) *statusLine {
@@ -24,10 +27,27 @@ func newStatusLine(w io.Writer) *statusLine {
 	return new(statusLine)
 }
 
-func (s *statusLine) active() bool { return s.terminal != nil }
+// following returns a progress callback that also calls next. It is nil if
+// nobody is listening, which spares the fit the work of reporting.
+func (s *statusLine) following(next func(fit.Progress)) func(fit.Progress) {
+	if s.terminal == nil {
+		return next
+	}
+	return func(p fit.Progress) {
+		if s.show("%s: run %d, iteration %d, objective %.5g", p.Phase, p.Start+1, p.Iteration, p.Objective); next != nil {
+			next(p)
+		}
+	}
+}
+
+func (s *statusLine) countRow() {
+	if s.rows++; s.rows%10_000 == 0 {
+		s.show("read %d rows", s.rows)
+	}
+}
 
 func (s *statusLine) show(format string, args ...any) {
-	if now := time.Now(); s.active() && now.After(s.next) {
+	if now := time.Now(); s.terminal != nil && now.After(s.next) {
 		_, _ = fmt.Fprintf(s.terminal, "\r"+format+"\x1b[K", args...) // progress is not worth an error
 		s.next, s.shown = now.Add(100*time.Millisecond), true
 	}

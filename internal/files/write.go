@@ -41,9 +41,16 @@ func CheckOutput(path string, others ...string) error {
 	}
 	for _, other := range others {
 		otherInfo, otherErr := os.Stat(other)
-		if filepath.Clean(other) == filepath.Clean(path) || err == nil && otherErr == nil && os.SameFile(info, otherInfo) {
+		if other != "" && absolute(other) == absolute(path) || err == nil && otherErr == nil && os.SameFile(info, otherInfo) {
 			return fmt.Errorf("will not write to %s: this command also uses that file, as %s", path, other)
 		}
 	}
 	return nil
+}
+
+func absolute(path string) string {
+	if full, err := filepath.Abs(path); err == nil {
+		return full
+	}
+	return path
 }

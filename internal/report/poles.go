@@ -118,11 +118,11 @@ func poleTable(name string, poles []complex128) table {
 		if imag(pole) < 0 || len(t.Rows) == listedPoles {
 			continue
 		}
-		text := number(real(pole))
+		text := Number(real(pole))
 		if imag(pole) > 0 {
 			text += fmt.Sprintf(" ± %.4gi", imag(pole))
 		}
-		t.Rows = append(t.Rows, []string{text, magnitude(cmplx.Abs(pole))})
+		t.Rows = append(t.Rows, []string{text, Magnitude(cmplx.Abs(pole))})
 	}
 	return t
 }

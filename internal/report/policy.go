@@ -60,7 +60,7 @@ func (f *Fit) errorBars() *section {
 		s.draw(f.barsOf(i, states))
 	}
 	s.Tables = append(s.Tables, grid("90% intervals", f.System.Inputs, f.System.States, func(i, j int) string {
-		return number(u.Low.At(i, j)) + " to " + number(u.High.At(i, j))
+		return Number(u.Low.At(i, j)) + " to " + Number(u.High.At(i, j))
 	}))
 	return s
 }

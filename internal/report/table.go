@@ -34,15 +34,16 @@ func grid(caption string, rows, columns []string, cell func(i, j int) string) ta
 
 // matrix is grid for numbers.
 func matrix(caption string, rows, columns []string, at func(i, j int) float64) table {
-	return grid(caption, rows, columns, func(i, j int) string { return number(at(i, j)) })
+	return grid(caption, rows, columns, func(i, j int) string { return Number(at(i, j)) })
 }
 
-func number(v float64) string { return fmt.Sprintf("%.5g", v+0) }
+// Number is a figure as a person reads it.
+func Number(v float64) string { return fmt.Sprintf("%.5g", v+0) }
 
-// magnitude has enough digits to tell a pole's magnitude from 1.
-func magnitude(v float64) string {
+// Magnitude has enough digits to tell a pole's magnitude from 1.
+func Magnitude(v float64) string {
 	if math.Abs(v-1) < 1e-4 {
 		return fmt.Sprintf("%.12g", v)
 	}
-	return number(v)
+	return Number(v)
 }

@@ -46,7 +46,7 @@ func (f *Fit) comparison() table {
 		} else if c.Stable {
 			loop = "stable"
 		}
-		t.Rows = append(t.Rows, []string{c.name, loop, magnitude(c.SpectralRadius), number(c.Objective)})
+		t.Rows = append(t.Rows, []string{c.name, loop, Magnitude(c.SpectralRadius), Number(c.Objective)})
 	}
 	return t
 }
