@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/lqrfit/lqrfit/internal/experiment"
+	"github.com/lqrfit/lqrfit/internal/report"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 
@@ -35,10 +36,10 @@ func TestExperiment(t *testing.T) {
 
 	// A part of an experiment has the same numbers as the whole.
 	_, stdout, stderr := lqrfit(t, "experiment small --sizes 4 --runs 1")
-	if !strings.Contains(stdout, number(*got[0].Curves[3].Cost[1])) || stderr != "small: 1 of 1 trials\n" {
+	if !strings.Contains(stdout, report.Number(*got[0].Curves[3].Cost[1])) || stderr != "small: 1 of 1 trials\n" {
 		t.Errorf("got %s and %s", stdout, stderr)
 	}
-	if other := succeed(t, "experiment small --sizes 4 --runs 1 --seed 1"); strings.Contains(other, number(got[0].Optimal)) {
+	if other := succeed(t, "experiment small --sizes 4 --runs 1 --seed 1"); strings.Contains(other, report.Number(got[0].Optimal)) {
 		t.Errorf("another seed gave the same system:\n%s", other)
 	}
 }
