@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,12 +17,52 @@ import (
 
 // demoFlags say where the demonstrations are.
 type demoFlags struct {
-	paths        []string
-	weightColumn string
+	paths []string
+
+	stateColumns, inputColumns []string
+	stepColumn, weightColumn   string
+	delimiter, decimal         string
+	// form holds the fields that a flag sets directly.
+	form table.Spec
+
+	// skipped is the number of bad rows that each left out.
+	skipped int
 }
 
+const standardInput = "-"
+
+// marks are the characters behind the choices of --delimiter and --decimal.
+var marks = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "bar": '|', "space": ' ', "point": '.'}
+
 func (d *demoFlags) add(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVar(&d.paths, "demos", nil, "the demonstrations, as a table `file` with one (state, input) pair a row")
+	flags := cmd.Flags()
+	flags.StringArrayVar(&d.paths, "demos", nil, "the demonstrations: one or more text or .xlsx `files` with a (state, input) pair a row, or - for standard input")
+	flags.StringSliceVar(&d.stateColumns, "state-columns", nil, "the `names` of the states' columns, in the system's order")
+	flags.StringSliceVar(&d.inputColumns, "input-columns", nil, "the `names` of the inputs' columns, in the system's order")
+	flags.StringVar(&d.stepColumn, "step-column", "", "with a horizon, the `name` of the step's column (default t)")
+	flags.BoolVar(&d.form.SkipBadRows, "skip-bad-rows", false, "leave out and count rows with a missing or non-numeric cell")
+	flags.StringVar(&d.form.Sheet, "sheet", "", "the `name` of the workbook's sheet")
+	choiceFlag(cmd, &d.delimiter, "delimiter", "what separates the cells", "auto", "comma", "semicolon", "tab", "bar", "space")
+	choiceFlag(cmd, &d.decimal, "decimal", "the decimal mark", "auto", "point", "comma")
+	flags.StringVar(&d.form.Encoding, "encoding", "", "the table's code `page`, such as windows-1251, if it is not Unicode or Western")
+	cmd.Args = d.takeArguments
+}
+
+// takeArguments accepts the further files that a shell makes of --demos *.csv.
+func (d *demoFlags) takeArguments(_ *cobra.Command, args []string) error {
+	if len(args) > 0 && len(d.paths) == 0 {
+		return fmt.Errorf("unexpected argument %q; give tables with --demos", args[0])
+	}
+	for _, arg := range args {
+		if _, err := os.Stat(arg); err != nil && arg != standardInput {
+			return fmt.Errorf("unexpected argument %q: it is neither a flag nor a further file for --demos", arg)
+		}
+	}
+	d.paths = append(d.paths, args...)
+	if repeated(d.paths) != "" {
+		return fmt.Errorf("--demos has %s twice", repeated(d.paths))
+	}
+	return nil
 }
 
 // demonstration is one row. Its slices are reused for the next.
@@ -31,42 +74,123 @@ type demonstration struct {
 
 // each calls visit for every demonstration, and returns how many there were.
 func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonstration) error) (total int, err error) {
-	n, m := s.Plant.Dims()
-	horizon := s.Plant.Horizon()
-	var extra []string
-	if horizon > 0 {
-		extra = append(extra, "t")
+	if err := d.checkColumns(s); err != nil {
+		return 0, err
 	}
-	if d.weightColumn != "" {
-		extra = append(extra, d.weightColumn)
-	}
-	spec := table.Spec{Namings: [][]string{slices.Concat(extra, s.States, s.Inputs), slices.Concat(extra, numbered("x", n), numbered("u", m))}}
+	spec := d.spec(s)
 	emit := func(row []float64) error {
-		demo := demonstration{x: row[len(extra):][:n], u: row[len(extra)+n:], weight: 1}
-		if horizon > 0 {
-			if demo.step = int(row[0]); float64(demo.step) != row[0] || demo.step < 0 || demo.step >= horizon {
-				return fmt.Errorf("column t has %g, but must hold the step, a whole number from 0 to %d", row[0], horizon-1)
-			}
-		}
-		if d.weightColumn != "" {
-			if demo.weight = row[len(extra)-1]; demo.weight < 0 {
-				return fmt.Errorf("column %s has the negative weight %g", d.weightColumn, demo.weight)
-			}
+		demo, err := d.interpret(row, s)
+		if err != nil {
+			return err
 		}
 		return visit(demo)
 	}
+	d.skipped = 0
 	for _, path := range d.paths {
-		file, err := os.Open(filepath.Clean(path))
+		report, err := readTable(cmd, path, spec, emit)
 		if err != nil {
 			return 0, err
 		}
-		rows, err := table.Read(cmd.Context(), path, file, spec, emit)
-		if _ = file.Close(); err != nil {
-			return 0, err
+		for _, warning := range report.Warnings {
+			warn(cmd, warning)
 		}
-		total += rows
+		total, d.skipped = total+report.Rows, d.skipped+report.Skipped
 	}
 	return total, nil
+}
+
+// checkColumns refuses column flags that do not suit the system.
+func (d *demoFlags) checkColumns(s *files.System) error {
+	switch twice := repeated(slices.Concat(d.stateColumns, d.inputColumns, d.extraColumns(s))); {
+	case d.stateColumns != nil && len(d.stateColumns) != len(s.States):
+		return usagef("--state-columns needs a name for each state: %d, not %d", len(s.States), len(d.stateColumns))
+	case d.inputColumns != nil && len(d.inputColumns) != len(s.Inputs):
+		return usagef("--input-columns needs a name for each input: %d, not %d", len(s.Inputs), len(d.inputColumns))
+	case d.stepColumn != "" && s.Plant.Horizon() == 0:
+		return usagef("--step-column goes with a system that has a horizon")
+	case twice != "":
+		return usagef("the column %s is picked twice", twice)
+	}
+	return nil
+}
+
+func (d *demoFlags) stepName() string { return cmp.Or(d.stepColumn, "t") }
+
+// extraColumns names what comes before the states in a row: the step, then the weight.
+func (d *demoFlags) extraColumns(s *files.System) (names []string) {
+	if s.Plant.Horizon() > 0 {
+		names = append(names, d.stepName())
+	}
+	if d.weightColumn != "" {
+		names = append(names, d.weightColumn)
+	}
+	return names
+}
+
+func (d *demoFlags) spec(s *files.System) table.Spec {
+	naming := func(states, inputs []string) []string {
+		if d.stateColumns != nil {
+			states = d.stateColumns
+		}
+		if d.inputColumns != nil {
+			inputs = d.inputColumns
+		}
+		return slices.Concat(d.extraColumns(s), states, inputs)
+	}
+	spec := d.form
+	spec.Namings = [][]string{naming(s.States, s.Inputs), naming(numbered("x", len(s.States)), numbered("u", len(s.Inputs)))}
+	spec.NamesOnly = d.stateColumns != nil || d.inputColumns != nil || d.stepColumn != ""
+	spec.Delimiter, spec.Decimal = marks[d.delimiter], marks[d.decimal]
+	return spec
+}
+
+// interpret takes apart a row whose columns are in the order of spec.
+func (d *demoFlags) interpret(row []float64, s *files.System) (demonstration, error) {
+	demo := demonstration{weight: 1}
+	if horizon := s.Plant.Horizon(); horizon > 0 {
+		if demo.step = int(row[0]); float64(demo.step) != row[0] || demo.step < 0 || demo.step >= horizon {
+			return demo, fmt.Errorf("column %s has %g, but must hold the step, a whole number from 0 to %d", d.stepName(), row[0], horizon-1)
+		}
+		row = row[1:]
+	}
+	if d.weightColumn != "" {
+		if demo.weight, row = row[0], row[1:]; demo.weight < 0 {
+			return demo, fmt.Errorf("column %s has the negative weight %g", d.weightColumn, demo.weight)
+		}
+	}
+	demo.x, demo.u = row[:len(s.States)], row[len(s.States):]
+	return demo, nil
+}
+
+func readTable(cmd *cobra.Command, path string, spec table.Spec, emit func([]float64) error) (table.Report, error) {
+	ctx := cmd.Context()
+	if path == standardInput {
+		// The pipe lets an interrupt end a read that waits for input.
+		r, w := io.Pipe()
+		defer func() { _ = r.Close() }()
+		defer context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })()
+		go func() {
+			_, err := io.Copy(w, cmd.InOrStdin())
+			w.CloseWithError(err)
+		}()
+		return table.Read(ctx, "standard input", r, spec, emit)
+	}
+	file, err := os.Open(filepath.Clean(path))
+	if err != nil {
+		return table.Report{}, err
+	}
+	defer func() { _ = file.Close() }()
+	return table.Read(ctx, path, file, spec, emit)
+}
+
+// repeated returns a name that occurs twice, or "".
+func repeated(names []string) string {
+	for i, name := range names {
+		if slices.Contains(names[:i], name) {
+			return name
+		}
+	}
+	return ""
 }
 
 func numbered(prefix string, count int) []string {

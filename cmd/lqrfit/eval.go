@@ -35,7 +35,6 @@ func evalCommand() *cobra.Command {
 		Long: `Give a policy's stability and its exact expected cost under the system file's
 Q, R, S and W. A missing Q, R or W is taken to be the identity.`,
 		Example: "  lqrfit eval --system plant.json --policy policy.json --demos held-out.csv",
-		Args:    cobra.NoArgs,
 		RunE:    action(f.run),
 	}
 	f.addSystem(cmd)

@@ -31,7 +31,6 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 		Example: `  lqrfit fit --system plant.json --demos log.csv -o policy.json
   lqrfit fit --system plant.json --demos log.csv --method bayes --report fit.html
   lqrfit fit --system plant.json --demos log.csv --loss huber --huber-m 0.5 --affine`,
-		Args: cobra.NoArgs,
 		RunE: action(f.run),
 	}
 	flags := cmd.Flags()
@@ -107,7 +106,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	o := &outcome{system: system, method: f.method, rows: rows}
+	o := &outcome{system: system, method: f.method, rows: rows, skipped: f.demos.skipped}
 	o.result, o.plain, err = f.fit(cmd.Context(), problem)
 	status.clear()
 	// A doubt about the log may well explain a failure.

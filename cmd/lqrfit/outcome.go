@@ -14,7 +14,7 @@ import (
 type outcome struct {
 	system        *files.System
 	method        string
-	rows          int
+	rows, skipped int
 	result, plain *fit.Result
 }
 
@@ -22,7 +22,7 @@ func (o *outcome) file() *files.Policy {
 	r := o.result
 	file := files.NewPolicy(o.system, o.method, r.Policy, r.SpectralRadius)
 	file.Fit = &files.Fit{
-		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows,
+		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows, Skipped: o.skipped,
 		Backend: string(r.Backend), Stop: string(r.Stop), Iterations: r.Iterations, Descended: r.Descended,
 	}
 	for _, w := range r.Warnings {

@@ -23,6 +23,7 @@ var systemForms = []struct {
 	text string
 	a, b testkit.Rows // at the last step
 }{
+	{"\ufeff{\"A\": 2,\r\n\"B\": 3}", testkit.Rows{{2}}, testkit.Rows{{3}}},
 	{`{"A": 2, "B": 3}`, testkit.Rows{{2}}, testkit.Rows{{3}}},
 	{`{"A": [2], "B": [3, 4], "inputs": ["a", "b"], "states": "x"}`, testkit.Rows{{2}}, testkit.Rows{{3, 4}}},
 	{`{"A": [[1, 2], [3, 4]], "B": [5, 6], "name": "n", "C": [1, 0], "notes": {"by": []}}`, testkit.Rows{{1, 2}, {3, 4}}, testkit.Rows{{5}, {6}}},

@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+
+	"github.com/lqrfit/lqrfit/internal/table"
 )
 
 // The limits on a JSON file, far above any real use.
@@ -40,7 +42,7 @@ func read[T any](path string, parse func(object) (T, error)) (result T, err erro
 }
 
 func decode(r io.Reader) (object, error) {
-	text, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
+	text, err := io.ReadAll(io.LimitReader(table.Decode(r), maxBytes+1))
 	switch {
 	case err != nil:
 		return nil, err

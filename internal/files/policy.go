@@ -51,6 +51,7 @@ type Fit struct {
 	Objective  float64   `json:"objective"`
 	RMSError   []float64 `json:"rms_error"`
 	Rows       int       `json:"rows"`
+	Skipped    int       `json:"skipped_rows,omitempty"`
 	Backend    string    `json:"backend"`
 	Stop       string    `json:"stop"`
 	Iterations int       `json:"iterations"`

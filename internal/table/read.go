@@ -1,84 +1,90 @@
 // Package table reads and writes tables of demonstrations.
+//
+// The reader works out a table's layout from its first lines, then streams the
+// rows. What it cannot read for certain it refuses, and its messages name the
+// flags of lqrfit that settle the doubt.
 package table
 
 import (
+	"bufio"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"slices"
-	"strconv"
-	"strings"
 )
 
-// Spec says which columns to read.
+// Spec says which columns to read, and how. Only Namings is required.
 type Spec struct {
 	// Namings lists the ways to name the wanted columns, best first. All have
 	// the same length. A table that has just that many columns, and none of
 	// these names, is read by position.
 	Namings [][]string
+	// NamesOnly forbids reading by position.
+	NamesOnly bool
+	// Delimiter is one of ',', ';', '\t', '|' and ' ', which stands for any run
+	// of spaces. Zero means that it is detected.
+	Delimiter byte
+	// Decimal is '.' or ','; digits may then be grouped, as in 1.234,5. Zero
+	// means that it is detected.
+	Decimal byte
+	// Encoding is a label such as "windows-1251". Empty means as Decode does.
+	Encoding string
+	// Sheet names a workbook's sheet. Empty means the only one with such a table.
+	Sheet string
+	// SkipBadRows counts rows with a missing or non-numeric cell, or the wrong
+	// number of cells, where they would be an error.
+	SkipBadRows bool
+}
+
+func (s Spec) wanted() int { return len(s.Namings[0]) }
+
+// Report says what Read did.
+type Report struct {
+	Rows, Skipped int
+	// Warnings tell of rows that were left out and of guesses that were made.
+	Warnings []string
 }
 
 // Read calls emit with the wanted columns of each row, in a slice that it
-// reuses. It returns the number of rows.
-func Read(ctx context.Context, name string, r io.Reader, spec Spec, emit func([]float64) error) (rows int, err error) {
-	reader := csv.NewReader(r)
-	reader.ReuseRecord, reader.TrimLeadingSpace = true, true
-	var columns []int
-	values := make([]float64, len(spec.Namings[0]))
-	for ctx.Err() == nil {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return rows, fmt.Errorf("%s: %w", name, err)
-		}
-		if columns == nil {
-			if columns, err = spec.locate(record); err != nil {
-				return rows, fmt.Errorf("%s: %w", name, err)
-			}
-			if _, err := strconv.ParseFloat(record[0], 64); err != nil {
-				continue
-			}
-		}
-		line, _ := reader.FieldPos(0)
-		for i, column := range columns {
-			values[i], err = strconv.ParseFloat(strings.TrimSpace(record[column]), 64)
-			if err != nil || math.IsNaN(values[i]) || math.IsInf(values[i], 0) {
-				return rows, fmt.Errorf("%s: row %d, column %d: %q is not a finite number", name, line, column+1, record[column])
-			}
-		}
-		if err := emit(values); err != nil {
-			return rows, fmt.Errorf("%s: row %d: %w", name, line, err)
-		}
-		rows++
+// reuses. Errors and warnings start with name.
+func Read(ctx context.Context, name string, r io.Reader, spec Spec, emit func([]float64) error) (Report, error) {
+	report, err := read(ctx, bufio.NewReaderSize(r, bufferSize), spec, emit)
+	if err != nil {
+		return Report{}, fmt.Errorf("%s: %w", name, err)
 	}
-	if rows == 0 && ctx.Err() == nil {
-		return 0, fmt.Errorf("%s: there are no rows of data", name)
+	for i, warning := range report.Warnings {
+		report.Warnings[i] = name + ": " + warning
 	}
-	return rows, ctx.Err()
+	return report, nil
 }
 
-func (s Spec) locate(header []string) ([]int, error) {
-	named := false
-	for _, names := range s.Namings {
-		columns := make([]int, len(names))
-		for i, name := range names {
-			columns[i] = slices.Index(header, name)
-			named = named || columns[i] >= 0
-		}
-		if !slices.Contains(columns, -1) {
-			return columns, nil
-		}
+func read(ctx context.Context, r *bufio.Reader, spec Spec, emit func([]float64) error) (Report, error) {
+	start, err := peek(r)
+	if err != nil {
+		return Report{}, err
 	}
-	if named || len(header) != len(s.Namings[0]) {
-		return nil, fmt.Errorf("need the columns %s, but found %s", strings.Join(s.Namings[0], ", "), strings.Join(header, ", "))
+	if isZip(start) {
+		return readWorkbook(ctx, r, spec, emit)
 	}
-	columns := make([]int, len(header))
-	for i := range columns {
-		columns[i] = i
+	if err := refuseBinary(start); err != nil {
+		return Report{}, err
 	}
-	return columns, nil
+	text, err := decodeAs(r, spec.Encoding)
+	if err != nil {
+		return Report{}, err
+	}
+	t, err := open(ctx, textLines(text), spec)
+	if err != nil {
+		return Report{}, err
+	}
+	return t.stream(ctx, emit)
+}
+
+// peek returns enough of the input's start to tell its kind.
+func peek(r *bufio.Reader) ([]byte, error) {
+	start, err := r.Peek(512)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return start, err
 }

@@ -1,0 +1,171 @@
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"unicode"
+)
+
+// line is the text of one row.
+type line struct {
+	row  int // from 1, as an editor or a spreadsheet counts
+	text string
+	// multiline says that a quoted cell holds a line end.
+	multiline bool
+}
+
+// A source returns a line at each call, and then io.EOF.
+type source func() (line, error)
+
+// textLines splits UTF-8 text at the line ends that are not within quotes.
+func textLines(r io.Reader) source {
+	s := &lineScanner{Scanner: bufio.NewScanner(r)}
+	s.Buffer(make([]byte, bufferSize), maxLineBytes)
+	s.Split(scanLine)
+	return s.next
+}
+
+type lineScanner struct {
+	*bufio.Scanner
+	row int
+}
+
+func (s *lineScanner) next() (line, error) {
+	if !s.Scan() {
+		return line{}, s.end()
+	}
+	s.row++
+	// Files that were joined end to end have a mark in the middle.
+	l := line{row: s.row, text: strings.TrimPrefix(s.Text(), byteOrderMark)}
+	if endsInQuotes(l.text) {
+		return s.completeQuoted(l)
+	}
+	return l, nil
+}
+
+// completeQuoted adds lines to l until its last cell is closed.
+func (s *lineScanner) completeQuoted(l line) (line, error) {
+	text := []byte(l.text)
+	for len(text) < maxLineBytes && s.Scan() {
+		s.row++
+		text = append(append(text, '\n'), s.Bytes()...)
+		if !endsInQuotes(`"` + s.Text()) {
+			return line{row: l.row, text: string(text), multiline: true}, nil
+		}
+	}
+	if s.Err() != nil {
+		return line{}, s.end()
+	}
+	return line{}, fmt.Errorf(`row %d opens a quote (") that is not closed`, l.row)
+}
+
+// end says why scanning stopped.
+func (s *lineScanner) end() error {
+	switch err := s.Err(); {
+	case err == nil:
+		return io.EOF
+	case errors.Is(err, bufio.ErrTooLong):
+		return fmt.Errorf("row %d is longer than the limit of %d MiB; a table has one pair a row", s.row+1, maxLineBytes>>20)
+	default:
+		return err
+	}
+}
+
+// scanLine is bufio.ScanLines for LF, CRLF and bare CR.
+func scanLine(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	for i, b := range data {
+		switch {
+		case b > '\r':
+		case b == '\r' && i+1 == len(data) && !atEOF:
+			return 0, nil, nil // an LF may follow
+		case bytes.HasPrefix(data[i:], []byte("\r\n")):
+			return i + 2, data[:i], nil
+		case b == '\r', b == '\n':
+			return i + 1, data[:i], nil
+		}
+	}
+	if atEOF && len(data) > 0 {
+		return len(data), data, nil
+	}
+	return 0, nil, nil
+}
+
+// endsInQuotes reports whether text stops inside a quoted cell. A quote in the
+// middle of a cell, as in 5", opens nothing.
+func endsInQuotes(text string) bool {
+	for rest := text; ; {
+		at := strings.IndexByte(rest, '"')
+		if at < 0 {
+			return false
+		}
+		before := strings.TrimRight(rest[:at], " ")
+		if before != "" && !strings.ContainsAny(before[len(before)-1:], ",;\t|") {
+			rest = rest[at+1:]
+			continue
+		}
+		length := quotedLength(rest[at:])
+		if length < 0 {
+			return text[0] == '"' || !line{text: text}.isComment()
+		}
+		rest = rest[at+length:]
+	}
+}
+
+// isPadding reports whether r is a space, or something as invisible. DOS ends
+// its files with Ctrl-Z.
+func isPadding(r rune) bool {
+	return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\x1a'
+}
+
+// isBlank reports whether l has nothing but empty cells.
+func (l line) isBlank() bool {
+	return !strings.ContainsFunc(l.text, func(r rune) bool { return !isPadding(r) && !strings.ContainsRune(`,;|"`, r) })
+}
+
+// spreadsheetError matches a first cell such as #N/A or #DIV/0!, which is data
+// gone wrong and no comment.
+var spreadsheetError = regexp.MustCompile(`^(#N/?[AVD]|#[A-Z/0]+[!?]|###+)"?([,;\t|]| +[-+.\d#]+( |$))`)
+
+// uncommented returns the text without the mark of a comment, if it has one.
+func (l line) uncommented() (text string, isComment bool) {
+	text = strings.TrimLeftFunc(l.text, isPadding)
+	// A spreadsheet quotes a comment that holds a delimiter.
+	bare := strings.TrimPrefix(text, `"`)
+	if bare == "" || bare[0] != '#' && bare[0] != '%' && !strings.HasPrefix(bare, "//") || spreadsheetError.MatchString(bare) {
+		return l.text, false
+	}
+	return text[:len(text)-len(bare)] + strings.TrimLeft(bare, "#%/ "), true
+}
+
+func (l line) isComment() bool {
+	_, is := l.uncommented()
+	return is
+}
+
+// cells splits l, or the text of the comment that it is.
+func (l line) cells(delimiter byte) []string {
+	text, _ := l.uncommented()
+	return split(nil, text, delimiter)
+}
+
+// readHead returns the first lines that are not blank.
+func readHead(ctx context.Context, next source) (head []line, err error) {
+	for size := 0; len(head) < maxHeadLines && size < maxHeadBytes && ctx.Err() == nil; {
+		l, err := next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if !l.isBlank() {
+			head, size = append(head, l), size+len(l.text)
+		}
+	}
+	return head, ctx.Err()
+}
