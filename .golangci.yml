@@ -12,6 +12,12 @@ linters:
       rules:
         - name: dot-imports
           arguments: [{allowedPackages: [github.com/lqrfit/lqrfit/internal/testkit]}]
+  exclusions:
+    rules:
+      # It sees the pointer checks that cgo generates.
+      - {path: native\.go, linters: [gocritic], text: dupSubExpr}
+      # The table of backends fixes these signatures.
+      - {path: fit/backend_, linters: [unparam]}
 formatters:
   enable: [gofmt]
 issues:

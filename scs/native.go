@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
@@ -35,7 +36,7 @@ func pointer(x []float64) *C.scs_float { return (*C.double)(unsafe.SliceData(x))
 type pins struct{ runtime.Pinner }
 
 func (p *pins) floats(x []float64) *C.scs_float {
-	padded := append(x[:len(x):len(x)], 0)
+	padded := slices.Concat(x, []float64{0})
 	p.Pin(&padded[0])
 	return pointer(padded)
 }
