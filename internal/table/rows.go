@@ -136,7 +136,7 @@ func (r *reader) takeFaulty(l line, fault error) error {
 	if l.isBlank() || r.preamble[l.text] {
 		return nil
 	}
-	if h := r.laterHeader(l); h.complete() {
+	if h := r.laterHeader(l); h.found > 1 {
 		return r.checkOrder(h)
 	}
 	switch {
@@ -170,7 +170,7 @@ func (r *reader) checkOrder(h header) error {
 	if slices.Equal(h.columns, r.columns) {
 		return nil
 	}
-	return fmt.Errorf("row %d is a header with the columns in another order; split the file there, and give each part with --demos", h.row)
+	return fmt.Errorf("row %d is a header with other columns, or another order; split the file there, and give each part with --demos", h.row)
 }
 
 // parse fills the values from the cells.

@@ -1,11 +1,13 @@
 package table
 
 import (
+	"archive/zip"
 	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -39,17 +41,25 @@ func openWorkbook(r io.Reader) (*excelize.File, error) {
 	if len(zipped) > maxWorkbookBytes {
 		return nil, fmt.Errorf("the workbook is larger than the limit of %d MiB; save it as CSV, which has none", maxWorkbookBytes>>20)
 	}
+	if isOtherArchive(zipped) {
+		return nil, errors.New("this is a zip archive, such as .ods or .npz, but no .xlsx workbook; unpack it, or save the table as .xlsx or CSV")
+	}
 	book, err := excelize.OpenReader(bytes.NewReader(zipped), excelize.Options{UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxSheetBytesInMemory})
-	if err == nil && len(book.GetSheetList()) > 0 {
-		return book, nil
-	}
-	if book != nil {
-		_ = book.Close() // it only removes temporary files
-	}
 	if err != nil {
+		if book != nil {
+			_ = book.Close() // it only removes temporary files
+		}
 		return nil, fmt.Errorf("cannot read this as an .xlsx workbook (%w); save the table as CSV", err)
 	}
-	return nil, errors.New("this is a zip archive, such as .ods or .npz, but no .xlsx workbook; unpack it, or save the table as .xlsx or CSV")
+	return book, nil
+}
+
+// isOtherArchive reports whether zipped is a sound archive with no workbook in it.
+func isOtherArchive(zipped []byte) bool {
+	archive, err := zip.NewReader(bytes.NewReader(zipped), int64(len(zipped)))
+	return err == nil && !slices.ContainsFunc(archive.File, func(f *zip.File) bool {
+		return strings.HasPrefix(f.Name, "xl") && strings.HasSuffix(f.Name, ".xml")
+	})
 }
 
 // chooseSheet returns the sheet that spec names, or the only one with such a table.
@@ -63,7 +73,10 @@ func chooseSheet(ctx context.Context, book *excelize.File, spec Spec) (string, e
 		}
 		return "", fmt.Errorf("there is no sheet %q; give --sheet one of %s", spec.Sheet, list(sheets))
 	}
-	if len(sheets) == 1 {
+	switch len(sheets) {
+	case 0:
+		return "", errors.New("the workbook has no sheets")
+	case 1:
 		return sheets[0], nil
 	}
 	var fitting []string
