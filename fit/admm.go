@@ -69,7 +69,15 @@ func newADMM(md *model, f *frame, rho float64, program *costProgram, backend Bac
 		a.multiplier = append(a.multiplier, dense.New(n+m, n))
 		a.loops = append(a.loops, newClosedLoop(f.a[t], f.b[t]))
 	}
-	a.setCosts(a.target)
+	if a.target != nil {
+		guessed := a.costs().clone()
+		for t := range md.form.stageCosts {
+			if guessed[t].Copy(a.target); a.known != nil {
+				a.matrices[t].Copy(a.known)
+			}
+		}
+		md.copyUnknowns(a.costs(), guessed)
+	}
 	floats.MulTo(a.gainStep.columnWeights[:n], f.sx, f.sx)
 	return a, nil
 }
@@ -85,18 +93,11 @@ func (a *admm) randomize(rng *rand.Rand) {
 	for _, matrix := range a.matrices[a.form.stageCosts:] {
 		matrix.Copy(p)
 	}
-	joint := dense.New(a.n+a.m, a.n+a.m).SetBlock(a.n, a.n, r)
-	if a.known != nil {
-		joint.Copy(a.known)
+	drawn := a.costs().clone()
+	for _, joint := range drawn[:a.form.stageCosts] {
+		joint.SetBlock(0, 0, q).SetBlock(a.n, a.n, r)
 	}
-	a.setCosts(joint.SetBlock(0, 0, q))
-}
-
-// setCosts sets every stage's cost to joint, unless that is nil.
-func (a *admm) setCosts(joint *dense.Matrix) {
-	for i := 0; joint != nil && i < a.form.stageCosts; i++ {
-		a.matrices[i].Copy(joint)
-	}
+	a.copyUnknowns(a.costs(), drawn)
 }
 
 func fillNormal(x []float64, rng *rand.Rand) {

@@ -90,12 +90,18 @@ func TestDiagonalQIsRecovered(t *testing.T) {
 	})
 }
 
-func TestDiagonalR(t *testing.T) {
-	p := synthetic(1, 3, 3, 30, 0.2).problem()
-	p.Cost.DiagonalR = true
-	for name, m := range certifying {
-		if r := m.certified(t, p); r.R.At(0, 1) != 0 || r.R.At(1, 2) != 0 || r.Q.At(0, 1) == 0 {
-			t.Errorf("%s: Q = %v, R = %v", name, r.Q, r.R)
+// A random start or a full guess must leave nothing off the diagonal.
+func TestDiagonalCostsStayDiagonal(t *testing.T) {
+	for seed := range uint64(8) {
+		s := synthetic(seed, 3, 2, 4+int(seed*seed), 0.5)
+		p := s.problem()
+		if p.Cost = (fit.Cost{DiagonalQ: seed%2 == 0, DiagonalR: seed%4 != 0}); seed >= 5 {
+			p.Cost.Guess = &fit.Guess{Q: s.Q.Dense(), R: s.R.Dense()}
+		}
+		for name, m := range certifying {
+			if r := m.certified(t, p); (r.Q.At(0, 1) == 0) != p.Cost.DiagonalQ || (r.R.At(0, 1) == 0) != p.Cost.DiagonalR {
+				t.Errorf("%s, seed %d: Q = %v, R = %v", name, seed, r.Q, r.R)
+			}
 		}
 	}
 }

@@ -94,6 +94,18 @@ func (md *model) newCosts() costs {
 	return c
 }
 
+// copyUnknowns copies only the entries that the form leaves free. Nothing else
+// would ever clear the others.
+func (md *model) copyUnknowns(dst, src costs) {
+	for _, b := range md.form.blocks {
+		for _, at := range b.positions() {
+			i, j := b.corner+at[0], b.corner+at[1]
+			dst[b.matrix].Set(i, j, src[b.matrix].At(i, j))
+			dst[b.matrix].Set(j, i, src[b.matrix].At(i, j))
+		}
+	}
+}
+
 // costIndex returns which of the costs is that of stage t.
 func (md *model) costIndex(t int) int { return min(t, md.form.stageCosts-1) }
 

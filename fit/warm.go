@@ -83,12 +83,6 @@ func (md *model) readWarm(r *Result) (costs, error) {
 	for i := 0; md.form.knownR != nil && i < md.form.stageCosts; i++ {
 		c[i].Copy(md.form.reference)
 	}
-	for _, b := range md.form.blocks {
-		for _, at := range b.positions() {
-			i, j := b.corner+at[0], b.corner+at[1]
-			c[b.matrix].Set(i, j, previous[b.matrix].At(i, j))
-			c[b.matrix].Set(j, i, previous[b.matrix].At(i, j))
-		}
-	}
+	md.copyUnknowns(c, previous)
 	return c, nil
 }
