@@ -3,7 +3,6 @@ package fit
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -30,15 +29,12 @@ func (o *objective) describe(r *Result, g gains) (err error) {
 	return err
 }
 
-func spectralRadius(plant *lti.Plant, policy *lti.Policy) (radius float64) {
+func spectralRadius(plant *lti.Plant, policy *lti.Policy) float64 {
 	poles, err := plant.Poles(policy)
 	if err != nil {
 		return math.Inf(1)
 	}
-	for _, pole := range poles {
-		radius = max(radius, cmplx.Abs(pole))
-	}
-	return radius
+	return dense.Radius(poles)
 }
 
 func (md *model) policy(g gains) (*lti.Policy, error) {

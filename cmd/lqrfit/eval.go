@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -61,8 +62,9 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	radius := dense.Radius(poles)
 	e := evaluation{
-		Stable: spectralRadius(poles) < 1, SpectralRadius: spectralRadius(poles), Cost: files.Finite(cost),
+		Stable: radius < 1, SpectralRadius: radius, Cost: files.Finite(cost),
 		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
 	}
 	if len(f.demos.paths) > 0 {

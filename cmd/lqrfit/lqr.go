@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/lti"
 	"github.com/lqrfit/lqrfit/riccati"
@@ -69,7 +70,7 @@ func optimalPolicy(ctx context.Context, system *files.System) (*lti.Policy, *fil
 	if err != nil {
 		return nil, nil, err
 	}
-	file := files.NewPolicy(system, "lqr", policy, spectralRadius(poles))
+	file := files.NewPolicy(system, "lqr", policy, dense.Radius(poles))
 	file.P, file.Residual = files.PerStep(horizon, func(t int) mat.Matrix { return solutions[t].P }), &residual
 	return policy, file, nil
 }

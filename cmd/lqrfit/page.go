@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/internal/report"
 	"github.com/lqrfit/lqrfit/lti"
@@ -119,7 +120,7 @@ func (p *page) poles(plant *lti.Plant, policy *lti.Policy) {
 		p.section("Closed loop: %v", err)
 		return
 	}
-	radius := spectralRadius(poles)
+	radius := dense.Radius(poles)
 	if plant.Horizon() > 0 {
 		p.section("Closed loop: spectral radius %s over the whole horizon", report.Magnitude(radius))
 		return
@@ -139,11 +140,4 @@ func (p *page) poles(plant *lti.Plant, policy *lti.Policy) {
 		texts = append(texts[:widest], "and faster ones")
 	}
 	p.line("  poles  %s", strings.Join(texts, ", "))
-}
-
-func spectralRadius(poles []complex128) (radius float64) {
-	for _, pole := range poles {
-		radius = max(radius, cmplx.Abs(pole))
-	}
-	return radius
 }

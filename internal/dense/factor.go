@@ -105,11 +105,16 @@ func (m *Matrix) Eigenvalues() []complex128 {
 
 // SpectralRadius returns the largest modulus of an eigenvalue of m, or +Inf if
 // it cannot be computed.
-func (m *Matrix) SpectralRadius() (radius float64) {
+func (m *Matrix) SpectralRadius() float64 {
 	values := m.Eigenvalues()
 	if values == nil {
 		return math.Inf(1)
 	}
+	return Radius(values)
+}
+
+// Radius returns the largest modulus among values.
+func Radius(values []complex128) (radius float64) {
 	for _, v := range values {
 		radius = max(radius, cmplx.Abs(v))
 	}
