@@ -16,7 +16,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
-	"github.com/lqrfit/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/lti"
 	"github.com/lqrfit/lqrfit/riccati"
 )
@@ -81,7 +80,8 @@ func main() {
 		cpu, wall = append(cpu, (cpuTime()-startCPU).Seconds()), append(wall, time.Since(start).Seconds())
 	}
 	if err == nil {
-		err = json.NewEncoder(os.Stdout).Encode(map[string]any{"k": files.Rows(gain), "cpu": median(cpu), "wall": median(wall)})
+		rows := slices.Collect(slices.Chunk(gain.RawMatrix().Data, len(r.A)))
+		err = json.NewEncoder(os.Stdout).Encode(map[string]any{"k": rows, "cpu": median(cpu), "wall": median(wall)})
 	}
 	if err != nil {
 		log.Fatal(err)

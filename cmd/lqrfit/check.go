@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/fit"
-	"github.com/lqrfit/lqrfit/internal/files"
 )
 
 type checkFlags struct {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lqrfit/lqrfit/internal/files"
-	"github.com/lqrfit/lqrfit/internal/table"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 )
 
 // demoFlags say where the demonstrations are.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/internal/dense"
-	"github.com/lqrfit/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/lti"
 )
 

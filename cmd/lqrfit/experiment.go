@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lqrfit/lqrfit/internal/experiment"
-	"github.com/lqrfit/lqrfit/internal/files"
-	"github.com/lqrfit/lqrfit/internal/report"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/experiment"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
 )
 
 // The extent of the paper's experiments, and the limits on a larger one.

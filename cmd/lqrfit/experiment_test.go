@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lqrfit/lqrfit/internal/experiment"
-	"github.com/lqrfit/lqrfit/internal/report"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/experiment"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/fit"
-	"github.com/lqrfit/lqrfit/internal/files"
 )
 
 // fileFlag adds a flag that names an existing file.

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
 	"github.com/lqrfit/lqrfit/fit"
-	"github.com/lqrfit/lqrfit/internal/files"
-	"github.com/lqrfit/lqrfit/internal/report"
 )
 
 // reporter watches a fit and writes its page. With no path it does nothing.

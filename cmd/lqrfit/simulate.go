@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lqrfit/lqrfit/internal/files"
-	"github.com/lqrfit/lqrfit/internal/table"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 	"github.com/lqrfit/lqrfit/lti"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/lqrfit/lqrfit/internal/chart"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 )
 
 const (

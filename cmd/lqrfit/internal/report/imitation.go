@@ -3,7 +3,7 @@ package report
 import (
 	"slices"
 
-	"github.com/lqrfit/lqrfit/internal/chart"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 )
 
 func (f *Fit) imitation() *section {

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lqrfit/lqrfit/internal/chart"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 	"github.com/lqrfit/lqrfit/lti"
 	"github.com/lqrfit/lqrfit/riccati"
 )

@@ -4,8 +4,8 @@ import (
 	"context"
 	"image/color"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 	"github.com/lqrfit/lqrfit/fit"
-	"github.com/lqrfit/lqrfit/internal/chart"
 )
 
 // method is a way to fit. Each fit has one worker, as many run side by side.

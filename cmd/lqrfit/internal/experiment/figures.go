@@ -4,7 +4,7 @@ import (
 	"image/color"
 	"slices"
 
-	"github.com/lqrfit/lqrfit/internal/chart"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 )
 
 const figureWidth = 620

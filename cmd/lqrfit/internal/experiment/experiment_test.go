@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lqrfit/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -90,7 +90,7 @@ func TestAircraftIsTheExample(t *testing.T) {
 	a, b, w := aircraft(nil)
 	for key, got := range map[string]mat.Matrix{"A": a, "B": b, "W": w} {
 		rows, cols := got.Dims()
-		if !mat.Equal(got, Must(files.ReadMatrix("../../examples/aircraft/system.json", key, rows, cols))) {
+		if !mat.Equal(got, Must(files.ReadMatrix("../../../../examples/aircraft/system.json", key, rows, cols))) {
 			t.Errorf("%s differs", key)
 		}
 	}

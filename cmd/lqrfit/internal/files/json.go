@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"regexp"
 
-	"github.com/lqrfit/lqrfit/internal/table"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 )
 
 // The limits on a JSON file, far above any real use.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 	"github.com/lqrfit/lqrfit/fit"
-	"github.com/lqrfit/lqrfit/internal/chart"
 )
 
 // History records a fit's progress. The zero value is ready to use.

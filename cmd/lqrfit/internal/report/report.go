@@ -11,9 +11,9 @@ import (
 	"html/template"
 	"image/color"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/fit"
-	"github.com/lqrfit/lqrfit/internal/chart"
-	"github.com/lqrfit/lqrfit/internal/files"
 )
 
 // Fit is a finished fit, with what was seen on the way.
