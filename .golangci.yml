@@ -17,7 +17,7 @@ linters:
       # It sees the pointer checks that cgo generates.
       - {path: native\.go, linters: [gocritic], text: dupSubExpr}
       # The table of backends fixes these signatures.
-      - {path: fit/backend_, linters: [unparam]}
+      - {path: fit/internal/backend/, linters: [unparam]}
 formatters:
   enable: [gofmt]
 issues:

@@ -3,10 +3,13 @@ package fit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 
-	"github.com/lqrfit/lqrfit/internal/parallel"
+	"github.com/lqrfit/lqrfit/fit/internal/bayes"
+	"github.com/lqrfit/lqrfit/fit/internal/certify"
+	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
@@ -57,64 +60,69 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		return nil, err
 	}
 	s.Progress, p.Ridge = serialized(s.Progress), cmp.Or(p.Ridge, &Ridge{})
-	md, err := newModel(ctx, p)
+	md, err := p.model(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(md.checkBayesian(p), md.stabilizable(ctx)); err != nil {
+	if err := cmp.Or(p.checkBayesian(md), stabilizable(ctx, md)); err != nil {
 		return nil, err
 	}
-	post := newPosterior(ctx, md, s)
-	sampled, err := post.sample(ctx, s)
+
+	posterior := bayes.NewPosterior(ctx, md, s.TypicalState, s.TypicalInput)
+	sample, err := s.sample(ctx, posterior)
+	if errors.Is(err, bayes.ErrIllConditioned) {
+		err = fmt.Errorf("%w: %s", ErrNoPolicy, err.Error())
+	}
 	if err != nil {
 		return nil, err
 	}
 	late := outOfTime(s.BestEffort, ctx.Err())
 	ctx = finishing(ctx, s.BestEffort)
-	var draws []*draw
-	for _, c := range sampled {
-		draws = append(draws, c.draws...)
-	}
-	best, err := post.certifyMean(ctx, draws)
+	proof, err := certify.Near(ctx, md, posterior.Mean(sample), descentMargin)
 	if err != nil {
 		return nil, err
 	}
-	best.Backend, best.Stop = BuiltIn, Converged
-	if len(sampled) > 1 {
-		best.Uncertainty = post.uncertainty(ctx, draws, len(sampled), best)
+
+	r, err := newResult(md, proof)
+	if err != nil {
+		return nil, err
 	}
-	if doubt := post.doubt(sampled); doubt != "" {
-		best.Stop, best.Warnings = IterationLimit, []Warning{{NotConverged, doubt}}
+	r.Backend, r.Stop = BuiltIn, Converged
+	if len(sample) > 1 {
+		r.Uncertainty = (*Uncertainty)(posterior.Uncertainty(ctx, sample, proof.Estimate.Gains))
+	}
+	if doubt := sample.Doubt(md.M, md.N); doubt != "" {
+		r.Stop, r.Warnings = IterationLimit, []Warning{{NotConverged, doubt}}
 	}
 	if late {
-		best.Stop = Deadline
-		return &best.Result, nil
+		r.Stop = Deadline
+		return r, nil
 	}
-	plain, _, err := md.plainGains(ctx, BuiltIn)
+	plain, _, err := regress.Plain(ctx, md, BuiltIn.solver())
 	if err != nil {
 		return nil, err
 	}
-	md.compareWithPlain(best, plain)
-	return &best.Result, nil
+	r.Warnings = append(r.Warnings, compareWithPlain(md, proof.Estimate.Gains, plain)...)
+	return r, nil
 }
 
 // sample returns the chains, or else the mode as a chain of one draw.
-func (p *posterior) sample(ctx context.Context, s BayesSettings) ([]chainResult, error) {
-	mode, err := p.findMode(ctx, s)
+func (s BayesSettings) sample(ctx context.Context, posterior *bayes.Posterior) (bayes.Sample, error) {
+	mode, err := posterior.FindMode(ctx, s.Workers, following(s.Progress, PhaseMode))
 	if err != nil {
 		return nil, err
 	}
-	var chains []chainResult
-	if !s.Mode {
-		chains, err = parallel.Map(cmp.Or(s.Chains, defaultChains), s.Workers, func(i int) (chainResult, error) { return p.runChain(ctx, mode, i, s) })
-		if err != nil && !outOfTime(s.BestEffort, err) {
-			return nil, err
-		}
+	if s.Mode {
+		return mode.Sample(), nil
 	}
-	if chains = slices.DeleteFunc(chains, func(c chainResult) bool { return c.draws == nil }); len(chains) >= minChains {
-		return chains, nil
+	sample, err := posterior.Sample(ctx, mode, cmp.Or(s.Chains, defaultChains), s.Seed, s.Workers, following(s.Progress, PhaseSampling))
+	if err != nil && !outOfTime(s.BestEffort, err) {
+		return nil, err
 	}
-	return []chainResult{{draws: []*draw{mode.draw}, converged: mode.converged}}, nil
+	if len(sample) < minChains {
+		return mode.Sample(), nil
+	}
+	return sample, nil
 }
 
 func (s BayesSettings) check(p Problem) (err error) {
@@ -136,19 +144,18 @@ func (s BayesSettings) check(p Problem) (err error) {
 	return cmp.Or(err, valid.NonNegative("Workers", s.Workers))
 }
 
-func (md *model) checkBayesian(p Problem) error {
-	_, huber := md.loss.(Huber)
+func (p Problem) checkBayesian(md *model.Model) error {
 	for _, option := range []struct {
 		name  string
 		given bool
 	}{
-		{"a horizon", md.finite()},
-		{fmt.Sprintf("the loss %T", md.loss), !md.squareLoss() && !huber},
+		{"a horizon", md.Finite()},
+		{fmt.Sprintf("the loss %T", md.Loss.Function), md.Loss.Kind != model.Square && md.Loss.Kind != model.Huber},
 		{"weighting the inputs", p.InputWeights != nil},
-		{"a lasso", md.lasso > 0},
-		{"a custom regulariser", md.custom != nil},
-		{"bounding K", md.bounded},
-		{"a cross term", md.form.crossTerm},
+		{"a lasso", md.Regularizers.Lasso > 0},
+		{"a custom regulariser", md.Regularizers.Custom != nil},
+		{"bounding K", md.Bounds.Any},
+		{"a cross term", md.Form.CrossTerm},
 		{"a weight on the guess", p.Cost.Guess != nil && p.Cost.Guess.Weight != 0},
 	} {
 		if option.given {

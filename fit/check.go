@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/valid"
 	"github.com/lqrfit/lqrfit/lti"
@@ -63,35 +64,37 @@ func Check(ctx context.Context, plant *lti.Plant, gain mat.Matrix, settings *Che
 		return nil, err
 	}
 	k, tolerance := dense.From(gain), cmp.Or(s.Tolerance, 1e-3)
-	v := &Verdict{SpectralRadius: spectralRadius(plant, policy), Backend: backend}
-	if v.Stable = v.SpectralRadius < 1; !v.Stable {
+	v := &Verdict{SpectralRadius: model.SpectralRadius(plant, policy), Backend: backend}
+	v.Stable = v.SpectralRadius < 1
+	if !v.Stable {
 		v.Reason = whyUnstable(plant, k, v.SpectralRadius)
 		return v, nil
 	}
 	if n, m := plant.Dims(); n+m > maxADMMSize {
 		return nil, fmt.Errorf("%w: the gain is stable, but the check of its optimality takes %d states and inputs together, and this plant has %d", ErrTooLarge, maxADMMSize, n+m)
 	}
-	search, err := newInverse(ctx, plant, k)
+	search, err := newNearest(ctx, plant, k)
 	if err != nil {
 		return nil, err
 	}
-	nearest, err := search.run(ctx, backend, tolerance)
+	nearest, err := search.run(ctx, backend.solver(), tolerance)
 	if err != nil {
 		return nil, err
 	}
 	var worst int
-	v.Nearest, v.Certificate = nearest.Policy.Gain(), nearest.Certificate
+	v.Nearest, v.Certificate = nearest.Policy.Gain(), certificate(nearest.Stages[0])
 	v.Distance, worst = search.distance(nearest)
-	if v.Optimal = v.Distance <= tolerance; !v.Optimal {
+	v.Optimal = v.Distance <= tolerance
+	if !v.Optimal {
 		v.Reason = fmt.Sprintf("%s; the nearest optimal gain found has %.5g in row %d, column %d, where this has %.5g",
-			search.whyNotOptimal(), nearest.gains[0].Data[worst], worst/k.Cols+1, worst%k.Cols+1, k.Data[worst])
+			search.whyNotOptimal(), nearest.Estimate.Gains[0].Data[worst], worst/k.Cols+1, worst%k.Cols+1, k.Data[worst])
 	}
 	return v, nil
 }
 
 func whyUnstable(plant *lti.Plant, k *dense.Matrix, radius float64) string {
 	reason := fmt.Sprintf("the closed loop is not stable: it has a pole of magnitude %.6g", radius)
-	if negated, err := lti.NewPolicy(k.Clone().Scale(-1).Dense(), nil); err == nil && spectralRadius(plant, negated) < 1 {
+	if negated, err := lti.NewPolicy(k.Clone().Scale(-1).Dense(), nil); err == nil && model.SpectralRadius(plant, negated) < 1 {
 		reason += "; the negated gain is stable, so this one may have been written for u = -Kx"
 	}
 	return reason

@@ -3,82 +3,56 @@ package fit
 import (
 	"fmt"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/fit/internal/certify"
+	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/valid"
-	"github.com/lqrfit/lqrfit/lti"
 )
 
-// describe fills in the policy of g, and all that follows from it.
-func (o *objective) describe(r *Result, g gains) (err error) {
-	if r.Policy, err = o.policy(g); err != nil {
-		return fmt.Errorf("%w: %s", ErrNoPolicy, err.Error())
-	}
-	r.Objective, r.RMSError = o.exact(g), o.rmsError(g)
-	if math.IsNaN(r.Objective) || math.IsInf(r.Objective, 0) {
-		return valid.Errorf("the loss or regulariser", "gave %v, but must be finite", r.Objective)
-	}
-	r.SpectralRadius = spectralRadius(o.plant, r.Policy)
-	if r.Stable = r.SpectralRadius < 1; r.Stable && o.affine() && !o.finite() {
-		r.OperatingPoint = new(Point)
-		r.OperatingPoint.State, r.OperatingPoint.Input, err = o.plant.OperatingPoint(r.Policy)
-	}
-	return err
-}
-
-func spectralRadius(plant *lti.Plant, policy *lti.Policy) float64 {
-	poles, err := plant.Poles(policy)
-	if err != nil {
-		return math.Inf(1)
-	}
-	return dense.Radius(poles)
-}
-
-func (md *model) policy(g gains) (*lti.Policy, error) {
-	steps, references := make([]*lti.Policy, len(g)), md.references(g)
-	for t, theta := range g {
-		k := md.gain(theta)
-		var offset []float64
-		if md.affine() {
-			offset = dense.Column(references[t][md.n:]).AddMul(-1, k, dense.Column(references[t][:md.n])).Data
+// newResult returns a certified policy, and all that follows from it.
+func newResult(md *model.Model, proof *certify.Proof) (*Result, error) {
+	r := &Result{Policy: proof.Policy, Certificate: certificate(proof.Stages[0]), Residual: proof.Residual, SpectralRadius: proof.SpectralRadius}
+	if md.Finite() {
+		r.Terminal = proof.Terminal.Sym()
+		for _, stage := range proof.Stages {
+			r.Stages = append(r.Stages, certificate(stage))
 		}
-		var err error
-		if steps[t], err = lti.NewPolicy(k.Dense(), offset); err != nil {
+	}
+	return r.describe(md, proof.Estimate.Gains)
+}
+
+func certificate(s certify.Stage) Certificate {
+	c := Certificate{P: s.P.Sym(), Q: s.Cost.Q.Sym(), R: s.Cost.R.Sym()}
+	if s.Cost.S != nil {
+		c.S = s.Cost.S.Dense()
+	}
+	return c
+}
+
+// describe fills in what follows from the policy, whose parameters are g, and returns r.
+func (r *Result) describe(md *model.Model, g model.Gains) (*Result, error) {
+	r.Objective, r.RMSError, r.Stable = regress.Value(md, g), regress.RMSError(md, g), r.SpectralRadius < 1
+	if math.IsNaN(r.Objective) || math.IsInf(r.Objective, 0) {
+		return nil, valid.Errorf("the loss or regulariser", "gave %v, but must be finite", r.Objective)
+	}
+	if r.Stable && md.Affine() && !md.Finite() {
+		state, input, err := md.Plant.OperatingPoint(r.Policy)
+		if err != nil {
 			return nil, err
 		}
+		r.OperatingPoint = &Point{state, input}
 	}
-	if !md.finite() {
-		return steps[0], nil
-	}
-	return lti.NewSchedule(steps)
+	return r, nil
 }
 
-// references returns, for each stage of an affine policy, a state followed by
-// the input there. A step with no demonstration interpolates its neighbours'.
-func (md *model) references(g gains) [][]float64 {
-	if !md.affine() {
-		return nil
+// compareWithPlain warns if the plain fit is better by more than chance explains,
+// and by enough to matter: a tenth of its loss, and a thousandth of the inputs'.
+func compareWithPlain(md *model.Model, g, plain model.Gains) []Warning {
+	ours, least := regress.Value(md, g), regress.Value(md, plain)
+	if ours > 1.1*least && ours-least > 1e-3*regress.Unit(md)*md.Count() && regress.Confidence(md, ours, least) > 0.9999 {
+		return []Warning{{NotLQRLike, fmt.Sprintf(
+			"plain regression explains the demonstrations far better (objective %.4g against %.4g): the expert may not be LQR-like, or A and B may be wrong", least, ours)}}
 	}
-	references, last := make([][]float64, len(g)), -1
-	for t, b := range md.data {
-		if b.weight == 0 {
-			continue
-		}
-		references[t] = slices.Concat(b.centre, g[t].T().Row(md.n))
-		for gap := last + 1; gap < t; gap++ {
-			if references[gap] = slices.Clone(references[t]); last >= 0 {
-				share := float64(t-gap) / float64(t-last)
-				floats.Scale(1-share, references[gap])
-				floats.AddScaled(references[gap], share, references[last])
-			}
-		}
-		last = t
-	}
-	for gap := last + 1; gap < len(g); gap++ {
-		references[gap] = slices.Clone(references[last])
-	}
-	return references
+	return nil
 }

@@ -2,7 +2,10 @@ package fit
 
 import (
 	"errors"
+	"fmt"
 
+	"github.com/lqrfit/lqrfit/fit/internal/admm"
+	"github.com/lqrfit/lqrfit/fit/internal/certify"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
@@ -14,12 +17,22 @@ type InputError = valid.Error
 // Other reasons why there is no policy. Test for them with [errors.Is].
 var (
 	// ErrNoPolicy means that no candidate passed verification.
-	ErrNoPolicy = errors.New("found no policy that could be verified")
+	ErrNoPolicy = certify.ErrNoPolicy
 	// ErrInfeasible means that no gain was found that is both optimal for a
 	// cost and within the bounds.
-	ErrInfeasible = errors.New("found no stable, optimal policy within the bounds")
+	ErrInfeasible = certify.ErrInfeasible
 	// ErrUnsupported names options that do not combine, or a missing backend.
 	ErrUnsupported = errors.New("not supported")
 	// ErrTooLarge means that the problem is beyond the method's stated size.
-	ErrTooLarge = errors.New("the problem is too large for this method")
+	ErrTooLarge = admm.ErrTooLarge
 )
+
+// unsupported is the error for two options that do not combine.
+func unsupported(one, other string) error {
+	return fmt.Errorf("%s with %s is %w", one, other, ErrUnsupported)
+}
+
+// foundNothing reports whether err says only that one search failed.
+func foundNothing(err error) bool {
+	return errors.Is(err, ErrNoPolicy) || errors.Is(err, ErrInfeasible)
+}

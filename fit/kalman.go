@@ -3,11 +3,10 @@ package fit
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math/rand/v2"
 
-	"github.com/lqrfit/lqrfit/internal/parallel"
+	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/riccati"
 )
 
@@ -29,123 +28,43 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	if n, m := p.Plant.Dims(); n+m > maxADMMSize {
 		return nil, fmt.Errorf("%w: ADMM takes %d states and inputs together, and this plant has %d; use the Bayesian method (fit.Bayes, or --method bayes)", ErrTooLarge, maxADMMSize, n+m)
 	}
-	md, err := newModel(ctx, p)
+	md, err := p.model(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := md.stabilizable(ctx); err != nil {
+	if err := stabilizable(ctx, md); err != nil {
 		return nil, err
 	}
-	relaxed := md
-	if !s.Paper && p.Ridge == nil {
-		relaxed = md.withCappedRidge()
+
+	search := &search{md: md, settings: s}
+	recipe := search.byDefault
+	if s.Paper {
+		recipe = search.byPaper
+	} else if p.Ridge == nil {
+		search.md = withCappedRidge(md)
 	}
-	best, err := relaxed.search(ctx, s)
+	best, err := search.run(ctx, recipe)
 	if err != nil {
 		// Work that was cut short says nothing about whether a policy exists.
 		return nil, cmp.Or(ctx.Err(), err)
 	}
-	if outOfTime(s.BestEffort, ctx.Err()) {
-		best.Stop, best.Warnings = Deadline, nil
-	}
-	best.Objective = newObjective(md).exact(best.gains) + md.guessTerm(best.costs, nil)
-	best.Backend = s.Backend
-	return &best.Result, nil
-}
 
-func (md *model) search(ctx context.Context, s Settings) (*candidate, error) {
-	// The plain fit bounds what any policy can reach, and is a start of its own.
-	plain, _, err := md.plainGains(ctx, s.Backend)
+	r, err := newResult(md, best.proof)
 	if err != nil {
 		return nil, err
 	}
-	if md.form.crossTerm {
-		if best, err := md.certifyStabilizing(ctx, plain); err == nil {
-			return best, nil
-		}
+	r.Objective += regress.GuessTerm(md, best.proof.Estimate.Costs, nil)
+	r.Stop, r.Iterations, r.Descended, r.Backend, r.Warnings = Stop(best.stop), best.iterations, best.descended, s.Backend, best.warnings
+	if outOfTime(s.BestEffort, ctx.Err()) {
+		r.Stop, r.Warnings = Deadline, nil
 	}
-	var best *candidate
-	if s.Warm != nil {
-		best, err = md.refit(ctx, s, plain)
-	} else {
-		best, err = md.bestStart(ctx, s)
-	}
-	if errors.Is(err, ErrInfeasible) {
-		return md.descendFromPlain(ctx, s, plain, md.boundedShare())
-	}
-	if err != nil || s.Paper {
-		return best, err
-	}
-	if s.Warm == nil || !best.Descended {
-		best, err = md.descendIfJustified(ctx, s, best, plain)
-	}
-	if err == nil {
-		md.compareWithPlain(best, plain)
-	}
-	return best, err
+	return r, nil
 }
 
-func (md *model) stabilizable(ctx context.Context) error {
-	if md.finite() {
+func stabilizable(ctx context.Context, md *model.Model) error {
+	if md.Finite() {
 		return nil
 	}
-	a, b := md.plant.At(0)
+	a, b := md.Plant.At(0)
 	return riccati.Stabilizable(ctx, a, b)
-}
-
-// bestOf runs the attempts in parallel, and returns the candidate with the
-// lowest objective. It fails to find a policy only if they all do.
-func bestOf(attempts int, s Settings, attempt func(i int) (*candidate, error)) (*candidate, error) {
-	failures := make([]error, attempts)
-	candidates, err := parallel.Map(attempts, s.Workers, func(i int) (*candidate, error) {
-		c, err := attempt(i)
-		if foundNothing(err) || outOfTime(s.BestEffort, err) {
-			failures[i] = err
-			return nil, nil
-		}
-		return c, err
-	})
-	if err != nil {
-		return nil, err
-	}
-	var best *candidate
-	for _, c := range candidates {
-		if c != nil && (best == nil || c.Objective < best.Objective) {
-			best = c
-		}
-	}
-	if best == nil {
-		return nil, cmp.Or(failures...)
-	}
-	return best, nil
-}
-
-func foundNothing(err error) bool {
-	return errors.Is(err, ErrNoPolicy) || errors.Is(err, ErrInfeasible)
-}
-
-// bestStart runs ADMM from each start, and compares them on certified gains.
-func (md *model) bestStart(ctx context.Context, s Settings) (*candidate, error) {
-	program, err := newCostProgram(md)
-	if err != nil {
-		return nil, err
-	}
-	return bestOf(s.Starts, s, func(start int) (*candidate, error) {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		// Neither frame wins everywhere, so the default gives each half its starts.
-		f, rho, fromZero := md.given, s.Rho, start == 0 || start == 1 && !s.Paper
-		if !s.Paper && start%2 == 0 {
-			f, rho = md.typical, s.Rho*md.unit()/2
-		}
-		a, err := newADMM(md, f, rho, program, s.Backend, forStep)
-		if err != nil {
-			return nil, err
-		}
-		if !fromZero {
-			a.randomize(rand.New(rand.NewPCG(s.Seed, uint64(start))))
-		}
-		return a.solve(ctx, s, start)
-	})
 }

@@ -2,12 +2,10 @@ package fit
 
 import (
 	"context"
-	"math"
-	"slices"
+	"fmt"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
 )
 
 // Plain minimises the objective with no regard to stability: it is the baseline
@@ -21,77 +19,18 @@ func Plain(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 	if p.Cost.any() {
 		return nil, unsupported("knowledge of the cost", "the plain fit")
 	}
-	md, err := newModel(ctx, p)
+	md, err := p.model(ctx)
 	if err != nil {
 		return nil, err
 	}
-	g, stop, err := md.plainGains(ctx, s.Backend)
+	g, stop, err := regress.Plain(ctx, md, s.Backend.solver())
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Stop: stop, Backend: s.Backend}
-	if err := newObjective(md).describe(result, g); err != nil {
-		return nil, err
+	policy, err := md.Policy(g)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %s", ErrNoPolicy, err.Error())
 	}
-	return result, nil
-}
-
-func (md *model) plainGains(ctx context.Context, backend Backend) (g gains, stop Stop, err error) {
-	g, stop = md.newGains(), Converged
-	var step *gainStep
-	if !md.squareLoss() || md.entrywise() || md.custom != nil {
-		if step, err = newGainStep(md, backend, forAnswer); err != nil {
-			return nil, "", err
-		}
-	}
-	for t, theta := range g {
-		md.leastSquares(t, theta)
-		if step == nil {
-			continue
-		}
-		if converged, err := step.minimize(ctx, t, theta); err != nil {
-			return nil, "", err
-		} else if !converged {
-			stop = IterationLimit
-		}
-	}
-	return g, stop, ctx.Err()
-}
-
-// leastSquares sets theta to the ridge regression of stage t. It works on the
-// data's triangular factor by SVD, and where the data leave a gain
-// undetermined it takes the smallest, in typical units.
-func (md *model) leastSquares(t int, theta *dense.Matrix) {
-	b := md.compress(md.data[t].moments)
-	rows := b.x.Rows
-	var (
-		svd   mat.SVD
-		scale []float64
-		rank  int
-	)
-	for i, weight := range md.inputWeights {
-		if i == 0 || weight != md.inputWeights[i-1] || !slices.Equal(md.ridge.Row(i), md.ridge.Row(i-1)) {
-			x := dense.New(rows+md.n, md.width).SetBlock(0, 0, b.x).Scale(math.Sqrt(weight))
-			for j, ridge := range md.ridge.Row(i) {
-				x.Set(rows+j, j, math.Sqrt(ridge))
-			}
-			scale, rank = dense.New(md.width, md.width).TMul(x, x).UnitDiagonal(), 0
-			if svd.Factorize(x.ScaleBy(nil, scale).Dense(), mat.SVDThin) {
-				rank = svd.Rank(1e-13)
-			}
-		}
-		if rank == 0 {
-			continue
-		}
-		target := mat.NewVecDense(rows+md.n, nil)
-		for r := range rows {
-			target.SetVec(r, math.Sqrt(weight)*b.u.At(r, i))
-		}
-		for j, ridge := range md.ridge.Row(i) {
-			target.SetVec(rows+j, math.Sqrt(ridge)*md.prior.At(i, j))
-		}
-		row := mat.NewVecDense(md.width, theta.Row(i))
-		svd.SolveVecTo(row, target, rank)
-		row.MulElemVec(row, mat.NewVecDense(md.width, scale))
-	}
+	r := &Result{Policy: policy, SpectralRadius: model.SpectralRadius(md.Plant, policy), Stop: Stop(stop), Backend: s.Backend}
+	return r.describe(md, g)
 }

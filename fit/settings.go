@@ -125,3 +125,14 @@ func serialized(report func(Progress)) func(Progress) {
 		report(p)
 	}
 }
+
+// following returns a callback that reports the work of one phase, or nil if
+// nobody is listening.
+func following(report func(Progress), phase Phase) func(start, iteration int, objective float64) {
+	if report == nil {
+		return nil
+	}
+	return func(start, iteration int, objective float64) {
+		report(Progress{Phase: phase, Start: start, Iteration: iteration, Objective: objective})
+	}
+}

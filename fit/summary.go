@@ -2,9 +2,9 @@ package fit
 
 import (
 	"cmp"
-	"math"
 	"sync"
 
+	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/valid"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -18,7 +18,7 @@ type Summary struct {
 	n, m int
 
 	mu     sync.Mutex
-	stages []*moments
+	stages []*model.Moments
 }
 
 // NewSummary returns an empty summary for demonstrations on plant.
@@ -27,9 +27,9 @@ func NewSummary(plant *lti.Plant) (*Summary, error) {
 	if n == 0 {
 		return nil, valid.Errorf("the plant", "is missing")
 	}
-	s := &Summary{n: n, m: m, stages: make([]*moments, max(1, plant.Horizon()))}
+	s := &Summary{n: n, m: m, stages: make([]*model.Moments, max(1, plant.Horizon()))}
 	for t := range s.stages {
-		s.stages[t] = newMoments(n, m)
+		s.stages[t] = model.NewMoments(n, m)
 	}
 	return s, nil
 }
@@ -56,7 +56,7 @@ func (s *Summary) AddAt(step int, weight float64, state, input []float64) error 
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.stages[step].add(state, input, weight)
+	s.stages[step].Add(state, input, weight)
 	return nil
 }
 
@@ -72,8 +72,7 @@ func (s *Summary) Forget(keep float64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, stage := range s.stages {
-		stage.factor.Scale(math.Sqrt(keep))
-		stage.weight, stage.squaredWeight = stage.weight*keep, stage.squaredWeight*keep*keep
+		stage.Forget(keep)
 	}
 	return nil
 }
@@ -85,25 +84,12 @@ func (s *Summary) usable() error {
 	return nil
 }
 
-// readSummary takes the model's data from a snapshot of p.Summary.
-func (md *model) readSummary(p Problem) error {
-	s := p.Summary
-	switch err := s.usable(); {
-	case err != nil:
-		return err
-	case !valid.Absent(p.States) || !valid.Absent(p.Inputs) || p.Steps != nil || p.RowWeights != nil:
-		return valid.Errorf("Summary", "is given as well as rows of demonstrations")
-	case s.n != md.n || s.m != md.m || len(s.stages) != max(1, md.plant.Horizon()):
-		return valid.Errorf("Summary", "was made for a plant of another size")
-	case !md.squareLoss():
-		return unsupported("a summary", "any loss but the square")
-	}
+// snapshot returns the moments of each stage, as they are now.
+func (s *Summary) snapshot() (stages []*model.Moments) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, stage := range s.stages {
-		snapshot := *stage
-		snapshot.factor = stage.factor.Clone()
-		md.data = append(md.data, &batch{moments: &snapshot})
+		stages = append(stages, stage.Snapshot())
 	}
-	return md.finishData()
+	return stages
 }

@@ -41,3 +41,14 @@ func (c Cost) Joint() *dense.Matrix {
 	}
 	return joint
 }
+
+// Split sets c to the blocks of joint, which is [Q S; Sᵀ R], and returns c.
+func (c Cost) Split(joint *dense.Matrix) Cost {
+	n := c.Q.Rows
+	c.Q.CopyBlock(joint, 0, 0)
+	c.R.CopyBlock(joint, n, n)
+	if c.S != nil {
+		c.S.CopyBlock(joint, 0, n)
+	}
+	return c
+}

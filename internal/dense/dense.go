@@ -7,6 +7,7 @@ package dense
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -25,6 +26,9 @@ type Matrix struct {
 
 // New returns a zero matrix.
 func New(rows, cols int) *Matrix { return &Matrix{rows, cols, make([]float64, rows*cols)} }
+
+// Uniform returns a matrix whose every entry is v.
+func Uniform(rows, cols int, v float64) *Matrix { return &Matrix{rows, cols, Filled(rows*cols, v)} }
 
 // Identity returns the n×n identity.
 func Identity(n int) *Matrix { return New(n, n).AddDiagonal(1) }
@@ -60,6 +64,13 @@ func (m *Matrix) Row(i int) []float64 { return m.Data[i*m.Cols : (i+1)*m.Cols] }
 
 // AppendRow adds a row at the bottom.
 func (m *Matrix) AppendRow(row []float64) { m.Rows, m.Data = m.Rows+1, append(m.Data, row...) }
+
+// Resize gives m a new shape, in its own storage if that is large enough, and
+// returns m. The entries are then arbitrary.
+func (m *Matrix) Resize(rows, cols int) *Matrix {
+	m.Rows, m.Cols, m.Data = rows, cols, slices.Grow(m.Data[:0], rows*cols)[:rows*cols]
+	return m
+}
 
 // Clone returns a copy of m, or nil for nil.
 func (m *Matrix) Clone() *Matrix {
@@ -238,6 +249,13 @@ func (m *Matrix) gemm(transA, transB bool, alpha float64, a, b *Matrix, beta flo
 
 // Filled returns a vector of n copies of v.
 func Filled(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
+
+// FillNormal sets x to independent standard normal draws.
+func FillNormal(x []float64, rng *rand.Rand) {
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+}
 
 // Reciprocals returns 1/x for each entry of x.
 func Reciprocals(x []float64) []float64 {

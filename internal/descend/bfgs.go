@@ -52,7 +52,8 @@ type pair struct {
 }
 
 func (l *limited) apply(dst, grad []float64) {
-	if copy(dst, grad); len(l.pairs) == 0 {
+	copy(dst, grad)
+	if len(l.pairs) == 0 {
 		return
 	}
 	for i := range slices.Backward(l.pairs) {

@@ -1,8 +1,8 @@
 // Package descend minimises a smooth function by quasi-Newton steps.
 //
-// gonum's optimize does not fit here: it takes no context, cannot back away
-// from a point where the function is undefined, and would make every importer
-// of package fit depend on golang.org/x/tools.
+// gonum's optimize has these methods too, but it imports golang.org/x/tools, by
+// way of stat/distmv, and every program that imports package fit would then
+// depend on that module.
 package descend
 
 import (
@@ -35,7 +35,8 @@ type point struct {
 func Minimize(ctx context.Context, f Func, x []float64, stop Stop) (value float64, converged bool) {
 	n := len(x)
 	at := &point{x: x, grad: make([]float64, n)}
-	if at.value = f(at.grad, x); !(at.value < math.Inf(1)) {
+	at.value = f(at.grad, x)
+	if !(at.value < math.Inf(1)) {
 		return math.Inf(1), false
 	}
 	search := lineSearch{f: f, direction: make([]float64, n), x: make([]float64, n), grad: make([]float64, n)}
@@ -55,7 +56,8 @@ func Minimize(ctx context.Context, f Func, x []float64, stop Stop) (value float6
 		if !moved && fresh {
 			return at.value, ctx.Err() == nil // round-off hides any further descent
 		}
-		if fresh = !curved; fresh {
+		fresh = !curved
+		if fresh {
 			model = newInverseHessian(n)
 		} else {
 			model.update(floats.SubTo(step, x, step), floats.SubTo(change, at.grad, change))
@@ -73,6 +75,7 @@ type lineSearch struct {
 // Wolfe conditions. It reports whether it moved, and whether it met the
 // curvature condition, which a quasi-Newton update needs.
 func (s *lineSearch) run(ctx context.Context, at *point) (moved, curved bool) {
+	// The usual constants for quasi-Newton steps: Nocedal and Wright, section 3.1.
 	const maxTrials, decrease, curvature = 25, 1e-4, 0.9
 	start, slope := at.value, floats.Dot(at.grad, s.direction)
 	low, step, high := 0.0, 1.0, math.Inf(1)
@@ -89,7 +92,8 @@ func (s *lineSearch) run(ctx context.Context, at *point) (moved, curved bool) {
 			continue
 		}
 		high = step
-		if step = (low + high) / 2; low == 0 && value < math.Inf(1) {
+		step = (low + high) / 2
+		if low == 0 && value < math.Inf(1) {
 			// The minimum of the parabola through what is known.
 			step = min(step, max(high/10, -slope*high*high/(2*(value-start-slope*high))))
 		}

@@ -1,0 +1,164 @@
+package admm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lqrfit/lqrfit/conic"
+	"github.com/lqrfit/lqrfit/fit/internal/model"
+)
+
+// Program is the shape of the (P, Q, R) step, which all starts share.
+//
+// With C = [Q S; Sᵀ R] and P⁺ the next stage's P, the Kalman constraint is
+//
+//	M = C·[I; K] + [A B]ᵀP⁺(A + BK) - [P; 0] = 0,
+//
+// which is linear in the unknowns once K is fixed. The step minimises the sum
+// of |M + Y/ρ|²/2 over the stages, with every block in its cone. The variables
+// are the blocks' packed entries, in stage order so that the matrix is banded.
+type Program struct {
+	md       *model.Model
+	unknowns []unknown
+	stages   []stageProgram
+	shape    conic.Problem
+}
+
+// unknown is entry (i, j) of one matrix in the list of the costs followed by
+// each stage's P.
+type unknown struct{ matrix, i, j int }
+
+// packing is the ratio of the variable to the entry.
+func (u unknown) packing() float64 {
+	if u.i == u.j {
+		return 1
+	}
+	return math.Sqrt2
+}
+
+type stageProgram struct {
+	cost, value, next int   // the matrices that M involves
+	variables         []int // their unknowns, ascending
+	slots             []int // for each pair of those, its place in the objective's matrix
+}
+
+// valueIndex returns where the P of stage t stands in the list of matrices. A
+// finite horizon ends in the terminal cost, and an infinite one in itself.
+func valueIndex(md *model.Model, t int) int {
+	if !md.Finite() || t == len(md.Data) {
+		return md.Form.StageCosts
+	}
+	return md.Form.StageCosts + 1 + t
+}
+
+// ErrTooLarge means that the program would not fit in memory.
+var ErrTooLarge = errors.New("the problem is too large for this method")
+
+// NewProgram returns the program of md.
+func NewProgram(md *model.Model) (*Program, error) {
+	const maxEntries = 40_000_000 // of the objective's matrix, at about 50 bytes each
+	if perStage := 3*conic.PackedLen(md.N) + conic.PackedLen(md.M); len(md.Data)*conic.PackedLen(perStage) > maxEntries {
+		return nil, fmt.Errorf("%w: with %d states, ADMM takes a horizon of %d at most", ErrTooLarge, md.N, maxEntries/conic.PackedLen(perStage))
+	}
+	blocks := slices.Clone(md.Form.Blocks)
+	for t := range md.Data {
+		blocks = append(blocks, model.Block{Matrix: valueIndex(md, t), Order: md.N})
+	}
+	// stage is the first to involve a matrix; shared ones go last, as a border.
+	stage := func(b model.Block) int {
+		switch {
+		case b.Matrix > md.Form.StageCosts:
+			return b.Matrix - md.Form.StageCosts - 1
+		case b.Matrix < md.Form.StageCosts && md.Form.StageCosts > 1:
+			return b.Matrix
+		}
+		return len(md.Data) + md.Form.StageCosts - b.Matrix
+	}
+	slices.SortStableFunc(blocks, func(a, b model.Block) int { return stage(a) - stage(b) })
+
+	p := &Program{md: md}
+	if err := p.addCones(blocks); err != nil {
+		return nil, err
+	}
+	ofMatrix := map[int][]int{}
+	for v, u := range p.unknowns {
+		ofMatrix[u.matrix] = append(ofMatrix[u.matrix], v)
+	}
+	for t := range md.Data {
+		s := stageProgram{cost: md.Form.Index(t), value: valueIndex(md, t), next: valueIndex(md, t+1)}
+		s.variables = slices.Concat(ofMatrix[s.cost], ofMatrix[s.value], ofMatrix[s.next])
+		slices.Sort(s.variables)
+		s.variables = slices.Compact(s.variables)
+		p.stages = append(p.stages, s)
+	}
+	p.addObjective()
+	return p, nil
+}
+
+// floor is the least eigenvalue that problem (8) allows a block: R ⪰ I, and the rest ⪰ 0.
+func floor(b model.Block) float64 {
+	if b.Definite {
+		return 1
+	}
+	return 0
+}
+
+// addCones lists the unknowns, and keeps each block above its floor.
+func (p *Program) addCones(blocks []model.Block) (err error) {
+	type row struct {
+		variable int
+		floor    float64
+	}
+	var scalars, matrices []row
+	for _, b := range blocks {
+		rows := &scalars
+		if !b.Diagonal {
+			rows, p.shape.Cones.PSD = &matrices, append(p.shape.Cones.PSD, b.Order)
+		}
+		for _, at := range b.Positions() {
+			r := row{variable: len(p.unknowns)}
+			if at[0] == at[1] {
+				r.floor = floor(b)
+			}
+			*rows = append(*rows, r)
+			p.unknowns = append(p.unknowns, unknown{b.Matrix, b.Corner + at[0], b.Corner + at[1]})
+		}
+	}
+	p.shape.Cones.NonNegative = len(scalars)
+	entries := make([]conic.Entry, len(p.unknowns))
+	for i, r := range slices.Concat(scalars, matrices) {
+		entries[i], p.shape.B = conic.Entry{Row: i, Col: r.variable, Value: -1}, append(p.shape.B, -r.floor)
+	}
+	p.shape.A, err = conic.NewMatrix(len(entries), len(entries), entries)
+	return err
+}
+
+// addObjective finds the sparsity of the objective's matrix.
+func (p *Program) addObjective() {
+	size := len(p.unknowns)
+	columns := make([][]int, size)
+	for _, s := range p.stages {
+		for k, v := range s.variables {
+			columns[v] = append(columns[v], s.variables[:k+1]...)
+		}
+	}
+	h := &conic.Matrix{Rows: size, Cols: size, ColStart: []int{0}}
+	for v, rows := range columns {
+		slices.Sort(rows)
+		columns[v] = slices.Compact(rows)
+		h.RowIndex = append(h.RowIndex, columns[v]...)
+		h.ColStart = append(h.ColStart, len(h.RowIndex))
+	}
+	for t := range p.stages {
+		s := &p.stages[t]
+		for k, v := range s.variables {
+			for _, row := range s.variables[:k+1] {
+				at, _ := slices.BinarySearch(columns[v], row)
+				s.slots = append(s.slots, h.ColStart[v]+at)
+			}
+		}
+	}
+	p.shape.P = h
+}

@@ -1,0 +1,50 @@
+package bayes
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Doubt returns a reason to think that the chains have not converged, or "".
+func (s Sample) Doubt(m, n int) string {
+	chains := []chainResult(s)
+	unfinished := 0
+	for _, c := range chains {
+		if !c.converged {
+			unfinished++
+		}
+	}
+	switch {
+	case len(chains) == 1 && unfinished == 1:
+		return "the search for the posterior mode reached its iteration limit, so the policy may be short of the best"
+	case 2*unfinished > len(chains):
+		return fmt.Sprintf("the sampler has not converged: %d of its %d chains were stuck or still searching, so the error bars are rough", unfinished, len(chains))
+	}
+	for e := range m * n {
+		if i, j := e/n, e%n; drifting(chains, i, j, m*n) {
+			return fmt.Sprintf("the sampler has not converged: row %d, column %d of K was still drifting, so the error bars are rough", i+1, j+1)
+		}
+	}
+	return ""
+}
+
+// drifting reports whether entry (i, j) moved between the halves of the chains,
+// by half its spread, and by more than chance would give in any of so many tests.
+func drifting(chains []chainResult, i, j, tests int) bool {
+	half := len(chains[0].draws) / 2
+	if half == 0 {
+		return false
+	}
+	var all, moves []float64
+	for _, c := range chains {
+		values := entry(c.draws, i, j)
+		all, moves = append(all, values...), append(moves, stat.Mean(values[half:], nil)-stat.Mean(values[:half], nil))
+	}
+	count := float64(len(chains))
+	move, scatter := stat.MeanStdDev(moves, nil)
+	chance := distuv.StudentsT{Sigma: scatter / math.Sqrt(count), Nu: count - 1}.Quantile(1 - 0.005/float64(tests))
+	return math.Abs(move) > max(chance, stat.StdDev(all, nil)/2)
+}

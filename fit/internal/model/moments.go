@@ -1,0 +1,63 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// Moments holds the triangular factor of the weighted rows [1 x u]. It has the
+// rows' sums of squares and products, without squaring their condition number.
+type Moments struct {
+	Factor *dense.Matrix
+	Weight float64 // of all the rows
+
+	squaredWeight float64
+	row           []float64
+}
+
+// NewMoments returns the moments of no rows.
+func NewMoments(n, m int) *Moments {
+	return &Moments{Factor: dense.New(1+n+m, 1+n+m), row: make([]float64, 1+n+m)}
+}
+
+// Add folds in one row by Givens rotations.
+func (s *Moments) Add(x, u []float64, weight float64) {
+	s.Weight, s.squaredWeight = s.Weight+weight, s.squaredWeight+weight*weight
+	s.row[0] = 1
+	copy(s.row[1:], x)
+	copy(s.row[1+len(x):], u)
+	floats.Scale(math.Sqrt(weight), s.row)
+	for i := range s.row {
+		upper, lower := s.Factor.Row(i)[i:], s.row[i:]
+		length := math.Sqrt(upper[0]*upper[0] + lower[0]*lower[0])
+		if length == 0 {
+			continue
+		}
+		cos, sin := upper[0]/length, lower[0]/length
+		for j, v := range upper {
+			upper[j], lower[j] = cos*v+sin*lower[j], cos*lower[j]-sin*v
+		}
+	}
+}
+
+// Forget multiplies the weight of every row by keep.
+func (s *Moments) Forget(keep float64) {
+	s.Factor.Scale(math.Sqrt(keep))
+	s.Weight, s.squaredWeight = s.Weight*keep, s.squaredWeight*keep*keep
+}
+
+// Snapshot returns a copy for reading, which later rows leave alone.
+func (s *Moments) Snapshot() *Moments {
+	return &Moments{Factor: s.Factor.Clone(), Weight: s.Weight, squaredWeight: s.squaredWeight}
+}
+
+// Count is the number of equally weighted rows that would tell as much.
+func (s *Moments) Count() float64 {
+	if s.squaredWeight == 0 {
+		return 0
+	}
+	return s.Weight * s.Weight / s.squaredWeight
+}

@@ -1,0 +1,68 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// Regularizers are the finite terms of the objective that depend on K alone.
+type Regularizers struct {
+	// Ridge weighs the squared distance of each entry of K from Centre.
+	Ridge, Centre *dense.Matrix
+	Lasso         float64
+	// Custom is the user's own, or nil.
+	Custom interface {
+		Value(k mat.Matrix) float64
+		Prox(k *mat.Dense, step float64)
+	}
+}
+
+// Bounds are the hard limits on each entry of K, with ±Inf for none.
+type Bounds struct {
+	Lower, Upper *dense.Matrix
+	Any          bool // some limit is finite
+}
+
+// Unbounded returns bounds that limit nothing.
+func Unbounded(m, n int) Bounds {
+	return Bounds{Lower: dense.Uniform(m, n, math.Inf(-1)), Upper: dense.Uniform(m, n, math.Inf(1))}
+}
+
+// Fixed reports whether equal bounds fix parameter (i, j).
+func (b Bounds) Fixed(i, j int) bool {
+	return j < b.Lower.Cols && b.Lower.At(i, j) == b.Upper.At(i, j)
+}
+
+// Clamp returns the value nearest v that entry (i, j) may take.
+func (b Bounds) Clamp(i, j int, v float64) float64 {
+	return max(b.Lower.At(i, j), min(b.Upper.At(i, j), v))
+}
+
+// Clip moves the K in theta within the bounds. It returns the largest move, and where.
+func (b Bounds) Clip(theta *dense.Matrix) (excess float64, row, col int) {
+	for i := 0; b.Any && i < theta.Rows; i++ {
+		for j, v := range theta.Row(i)[:b.Lower.Cols] {
+			theta.Set(i, j, b.Clamp(i, j, v))
+			if move := math.Abs(v - theta.At(i, j)); move > excess {
+				excess, row, col = move, i, j
+			}
+		}
+	}
+	return excess, row, col
+}
+
+// BoundTolerance is how far outside its bounds an entry of K may end.
+const BoundTolerance = 1e-6
+
+// Hold reports whether the gains g are within the bounds, to the tolerance.
+func (b Bounds) Hold(g Gains) bool {
+	for _, theta := range g {
+		if excess, _, _ := b.Clip(theta.Clone()); excess > BoundTolerance {
+			return false
+		}
+	}
+	return true
+}

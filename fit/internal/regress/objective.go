@@ -1,0 +1,160 @@
+// Package regress is the one place that knows how the expert errs. It holds the
+// objective L(K) + r(K) of problem (5) in Palan et al., the likelihood, and the
+// convex minimisation over K. It knows nothing of the Kalman constraint.
+package regress
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// Value returns the objective of problem (5), exactly as the user stated it.
+func Value(md *model.Model, g model.Gains) (sum float64) {
+	var residuals dense.Matrix
+	for t, theta := range g {
+		b := md.Data[t]
+		b.Residuals(&residuals, theta)
+		for r, weight := range b.Weights {
+			for i, residual := range residuals.Row(r) {
+				value, _ := md.Loss.Function.Eval(residual)
+				sum += weight * md.InputWeights[i] * value
+			}
+		}
+		sum += ridgeTerm(md, theta, nil) + lassoTerm(md, theta)
+		if custom := md.Regularizers.Custom; custom != nil {
+			sum += custom.Value(md.Gain(theta).Dense())
+		}
+	}
+	return sum
+}
+
+// RMSError returns the root mean square residual of each input.
+func RMSError(md *model.Model, g model.Gains) []float64 {
+	var residuals dense.Matrix
+	sums, total := make([]float64, md.M), 0.0
+	for t, theta := range g {
+		b := md.Data[t]
+		b.Residuals(&residuals, theta)
+		total += b.Moments.Weight
+		for r, weight := range b.Weights {
+			for i, residual := range residuals.Row(r) {
+				sums[i] += weight * residual * residual
+			}
+		}
+	}
+	for i, sum := range sums {
+		sums[i] = math.Sqrt(sum / total)
+	}
+	return sums
+}
+
+// Objective is Value with its kinks smoothed, for methods that need
+// derivatives. Each goroutine has its own.
+type Objective struct {
+	md *model.Model
+	// Smoothing is the width over which a kink is rounded, in typical units.
+	Smoothing float64
+	moreau    moreau
+
+	// One entry a residual, from the last call of Smooth.
+	residuals, slopes dense.Matrix
+	weighted          dense.Matrix
+	block             *dense.Matrix
+}
+
+// NewObjective returns the objective of md.
+func NewObjective(md *model.Model) *Objective {
+	return &Objective{md: md, Smoothing: initialSmoothing, moreau: newMoreau(md), block: dense.New(md.Width, md.Width)}
+}
+
+// Smooth returns the objective of stage t, and writes its gradient. It leaves
+// out the lasso and the bounds, which are in SmoothEntries.
+func (o *Objective) Smooth(t int, theta, grad *dense.Matrix) (sum float64) {
+	md, b := o.md, o.md.Data[t]
+	b.Residuals(&o.residuals, theta)
+	o.slopes.Resize(b.X.Rows, md.M)
+	for r, weight := range b.Weights {
+		for i, residual := range o.residuals.Row(r) {
+			var value, slope float64
+			if o.moreau.lossMultipliers == nil {
+				value, slope = md.Loss.Function.Eval(residual)
+			} else {
+				value, slope = o.smoothLoss(t, r, i, residual)
+			}
+			sum += weight * md.InputWeights[i] * value
+			o.slopes.Set(r, i, weight*md.InputWeights[i]*slope)
+		}
+	}
+	return sum + ridgeTerm(md, theta, grad.TMul(&o.slopes, b.X)) + o.smoothCustom(t, theta, grad)
+}
+
+// hessian writes the Hessian of Smooth at theta, which must be the point of its
+// last call.
+//
+// A robust loss is flat almost everywhere, so its curvature is raised to the
+// fraction damping of slope/residual. At 1 that bounds the loss from above, as
+// in reweighted least squares; near 0 it gives Newton's method.
+func (o *Objective) hessian(t int, theta, dst *dense.Matrix, damping float64) {
+	md, b := o.md, o.md.Data[t]
+	o.weighted.Resize(b.X.Rows, md.Width)
+	dst.Zero()
+	for i := range md.M {
+		for r, weight := range b.Weights {
+			curvature, reach := o.lossCurvature(t, r, i, o.residuals.At(r, i))
+			curvature *= weight * md.InputWeights[i]
+			if curvature == 0 && reach > 0 {
+				curvature = damping * math.Abs(o.slopes.At(r, i)) / reach
+			}
+			floats.ScaleTo(o.weighted.Row(r), curvature, b.X.Row(r))
+		}
+		o.block.TMul(&o.weighted, b.X)
+		for j, weight := range md.Regularizers.Ridge.Row(i) {
+			o.block.Row(j)[j] += 2 * weight
+		}
+		dst.SetBlock(i*md.Width, i*md.Width, o.block)
+	}
+	o.addCustomCurvature(t, theta, dst)
+}
+
+// lossCurvature returns that of one residual's loss, and how far it is from the
+// residual to where the slope might vanish.
+func (o *Objective) lossCurvature(t, row, i int, residual float64) (curvature, reach float64) {
+	switch loss, size := &o.md.Loss, math.Abs(residual); {
+	case loss.Kind == model.Square:
+		return 2, size
+	case loss.Kind != model.Huber:
+		return o.smoothCurvature(t, row, i, residual)
+	case size <= loss.HuberM:
+		return 1, size
+	default:
+		return 0, size
+	}
+}
+
+// typicalLoss is the loss of a residual as large as input i typically is.
+func typicalLoss(md *model.Model, i int) float64 {
+	size, loss := md.Typical.U[i], md.Loss.Function
+	zero, _ := loss.Eval(0)
+	above, _ := loss.Eval(size)
+	below, _ := loss.Eval(-size)
+	if rise := (above+below)/2 - zero; rise > 0 {
+		return rise
+	}
+	return size * size // the loss is flat that far out
+}
+
+// Unit is the mean weighted loss of a residual as large as a typical input.
+func Unit(md *model.Model) (mean float64) {
+	weight := 0.0
+	for _, b := range md.Data {
+		weight += b.Moments.Weight
+	}
+	for i, inputWeight := range md.InputWeights {
+		mean += inputWeight * typicalLoss(md, i) / float64(md.M)
+	}
+	return mean * weight / md.Count()
+}
