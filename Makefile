@@ -1,10 +1,13 @@
 LINTER := .tools/golangci-lint
+APIDIFF := .tools/apidiff
+# The last release. docs/releases.md says how to move it.
+RELEASE := 672ff5a529a524a5b1b8c750250a021a32de1d05
 NATIVE_TAGS := csdp,scs,netlib
 VENV := bench/.venv
 ENGINE ?= docker
 IMAGE ?= lqrfit
 
-.PHONY: build native build-native image test acceptance compare lint lint-python
+.PHONY: build native build-native image test acceptance compare lint lint-python api
 
 build:
 	go build -o bin/lqrfit ./cmd/lqrfit
@@ -48,3 +51,10 @@ lint: $(LINTER)
 
 $(LINTER):
 	GOBIN=$(abspath .tools) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
+
+# The exported API against the release's. It takes TAGS as lint does.
+api: $(APIDIFF)
+	GOFLAGS="$$(go env GOFLAGS) -tags=$(TAGS)" scripts/check-api.sh $(abspath $(APIDIFF)) $(RELEASE)
+
+$(APIDIFF):
+	GOBIN=$(abspath .tools) go install golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
