@@ -1,0 +1,85 @@
+package files
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"os"
+	"reflect"
+	"testing"
+
+	"github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+func storedSystem(t *testing.T, path string) *System {
+	t.Helper()
+	s, err := ReadSystem(path, func(text string) { t.Errorf("warning: %s", text) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// The matrices are left to TestReleasedPolicies, whose costs depend on them all.
+func TestReleasedSystems(t *testing.T) {
+	t.Chdir("testdata")
+	for path, want := range map[string]System{
+		"cart.json":       {Name: "Cart", States: []string{"position", "speed"}, Inputs: []string{"force"}},
+		"continuous.json": {States: []string{"x1", "x2"}, Inputs: []string{"u1", "u2"}, Dt: 0.25},
+		"varying.json":    {States: []string{"x1", "x2"}, Inputs: []string{"u1"}},
+	} {
+		s := storedSystem(t, path)
+		if got := (System{Name: s.Name, States: s.States, Inputs: s.Inputs, Dt: s.Dt}); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, want %+v", path, got, want)
+		}
+	}
+}
+
+func TestReleasedPolicies(t *testing.T) {
+	t.Chdir("testdata")
+	for _, c := range []struct {
+		system, policy string
+		cost           float64 // as the release's eval gave it
+	}{
+		{"cart.json", "format1.json", 100.0289201762821},
+		{"cart.json", "lqr.json", 0.027505581898253983},
+		{"cart.json", "admm.json", 0.03127250178005897},
+		{"cart.json", "plain.json", 0.03393711150253846},
+		{"continuous.json", "bayes.json", 20.679195093155677},
+		{"continuous.json", "cross-term.json", 20.638106151372796},
+		{"varying.json", "horizon.json", 38.431442354177},
+	} {
+		t.Run(c.policy, func(t *testing.T) {
+			s := storedSystem(t, c.system)
+			policy, err := ReadPolicy(c.policy, s)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if cost := testkit.Must(s.Plant.Cost(t.Context(), policy, testkit.Must(s.Cost()), testkit.Must(s.Disturbance()))); !(math.Abs(cost/c.cost-1) < 1e-9) {
+				t.Errorf("the cost is %v, want %v", cost, c.cost)
+			}
+
+			var stored map[string]any
+			if err := json.Unmarshal(testkit.Must(os.ReadFile(c.policy)), &stored); err != nil {
+				t.Fatal(err)
+			}
+			same := func(key string, got any) {
+				t.Helper()
+				if !bytes.Equal(testkit.Must(json.Marshal(got)), testkit.Must(json.Marshal(stored[key]))) {
+					t.Errorf("%s is %v, want %v", key, got, stored[key])
+				}
+			}
+			again := NewPolicy(s, "", policy, 0)
+			same("K", again.K)
+			same("offset", again.Offset)
+
+			// --prior, --guess and --known-r read single matrices from a policy file.
+			n, m := s.Plant.Dims()
+			for key, size := range map[string][2]int{"K": {m, n}, "Q": {n, n}, "R": {m, m}} {
+				if stored[key] != nil && policy.Horizon() == 0 {
+					same(key, Rows(testkit.Must(ReadMatrix(c.policy, key, size[0], size[1]))))
+				}
+			}
+		})
+	}
+}
