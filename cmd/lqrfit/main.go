@@ -50,7 +50,7 @@ func action(work func(*cobra.Command) error) func(*cobra.Command, []string) erro
 	}
 }
 
-func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "lqrfit",
 		Short: "Learn a stable feedback policy from a few demonstrations",
@@ -64,6 +64,11 @@ comes with it. MATLAB and python-control use u = -Kx: negate K for them.`,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(fitCommand(), lqrCommand(), checkCommand(), evalCommand(), simulateCommand(), experimentCommand(), versionCommand())
+	return root
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := rootCommand()
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
