@@ -10,15 +10,18 @@ import (
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 
-func TestConformance(t *testing.T) {
-	conformance.Run(t, func(ctx context.Context, p *conic.Problem, maxIterations int) (*conic.Solution, error) {
-		solver, err := ipm.New(p, ipm.Settings{MaxIterations: maxIterations})
-		if err != nil {
-			return nil, err
-		}
-		return solver.Solve(ctx)
-	})
+func solve(ctx context.Context, p *conic.Problem, maxIterations int) (*conic.Solution, error) {
+	solver, err := ipm.New(p, ipm.Settings{MaxIterations: maxIterations})
+	if err != nil {
+		return nil, err
+	}
+	return solver.Solve(ctx)
 }
+
+func TestConformance(t *testing.T) { conformance.Run(t, solve) }
+
+// On two ill-conditioned problems the solver nears the optimum, but not its tolerance.
+func TestSDPLIB(t *testing.T) { conformance.RunSDPLIB(t, solve, "control2", "hinf1") }
 
 func TestSolveAllocatesNothing(t *testing.T) {
 	p, _ := conformance.Planted(Rand(1), 12, 6, conic.Cones{Zero: 1, NonNegative: 3, PSD: []int{4, 20}})
