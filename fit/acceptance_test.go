@@ -1,18 +1,13 @@
 package fit_test
 
 import (
-	"context"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
-	"github.com/lqrfit/lqrfit/lti"
 )
 
 // experiment is one of the paper's, with the settings behind its figures.
@@ -78,6 +73,7 @@ func (e experiment) expectPublished(t *testing.T, m method, keep func(rows int) 
 func everyFifth(rows int) bool { return *full || rows%5 == 0 }
 
 func TestPaperReproduced(t *testing.T) {
+	NeedShared(t)
 	for _, e := range experiments {
 		t.Run(e.name+"/paper", func(t *testing.T) { e.expectPublished(t, byPaper, everyFifth) })
 		t.Run(e.name+"/default", func(t *testing.T) { e.expectPublished(t, byDefault, everyFifth) })
@@ -146,27 +142,4 @@ func TestPublishedPlants(t *testing.T) {
 			}
 		})
 	}
-}
-
-// freshDraw returns the cases with new costs, disturbances, demonstrations and
-// units, as a guard against tuning to the published ones.
-func freshDraw(seed uint64, cases []scenario, unitDecades float64) (fresh []scenario) {
-	rng := Rand(seed)
-	for _, s := range cases {
-		n, m, rows := len(s.B), len(s.R), len(s.X)
-		s.Q, s.R, s.W = randomWeights(rng, n), randomWeights(rng, m), rowsOf(Diagonal(factors(rng, n, 0.5)...))
-		plant, expert := Must(lti.New(s.A.Dense(), s.B.Dense())), Must(lti.NewPolicy(s.optimalGain(), nil))
-		const settle = 300
-		run := lti.Simulation{Steps: settle + rows, W: s.W.Dense(), Seed: rng.Uint64()}
-		_, clean, _ := plant.Simulate(context.Background(), expert, run)
-		noise, level := make([]float64, m), 0.1+0.5*rng.Float64()
-		for i := range noise {
-			noise[i] = math.Pow(level*mat.Norm(clean.ColView(i), 2), 2) / float64(run.Steps)
-		}
-		run.InputNoise = Diagonal(noise...)
-		x, u, _ := plant.Simulate(context.Background(), expert, run)
-		s.X, s.U = rowsOf(x)[settle:], rowsOf(u)[settle:]
-		fresh = append(fresh, s.inUnits(factors(rng, n, unitDecades), factors(rng, m, unitDecades)))
-	}
-	return fresh
 }

@@ -15,21 +15,6 @@ func eachBackend(t *testing.T, test func(*testing.T, fit.Backend)) {
 	}
 }
 
-func TestPaperReproducedByNativeBackends(t *testing.T) {
-	for _, backend := range fit.Backends() {
-		for _, e := range experiments {
-			if backend == fit.BuiltIn || testing.Short() && e.name != "aircraft" {
-				continue
-			}
-			t.Run(string(backend)+"/"+e.name, func(t *testing.T) {
-				e.expectPublished(t, kalman(fit.Settings{Backend: backend, Paper: true}), func(rows int) bool {
-					return rows == 5 || rows == 20 || rows == 40 || *full && rows%5 == 0
-				})
-			})
-		}
-	}
-}
-
 func TestConcurrentFits(t *testing.T) {
 	eachBackend(t, func(t *testing.T, backend fit.Backend) {
 		m := kalman(fit.Settings{Backend: backend, Starts: 2, Iterations: 4})

@@ -5,6 +5,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -46,6 +47,7 @@ func TestBayesOnPublishedPlants(t *testing.T) {
 }
 
 func TestBayesOnPaperExperiments(t *testing.T) {
+	NeedShared(t)
 	for _, e := range experiments {
 		t.Run(e.name, func(t *testing.T) {
 			t.Parallel()
@@ -85,6 +87,29 @@ func TestBayesDependsOnSeedAlone(t *testing.T) {
 	if !reflect.DeepEqual(run(1, 1), run(1, 4)) || run(1, 1).Objective == run(2, 1).Objective {
 		t.Error("want the same result on any number of workers, and another for another seed")
 	}
+}
+
+func TestConcurrentBayesFits(t *testing.T) {
+	problems := []fit.Problem{synthetic(1, 2, 1, 4, 0.5).problem(), synthetic(2, 2, 2, 12, 0.5).problem()}
+	problems[1].Loss, problems[1].Affine = fit.Huber{M: 1}, true
+	var group sync.WaitGroup
+	for _, p := range problems {
+		want := bayes(fit.BayesSettings{Chains: 4, Workers: 1}).certified(t, p)
+		for range 3 {
+			group.Go(func() {
+				chains := map[int]bool{} // unguarded, since Progress is called by one goroutine at a time
+				got, err := fit.Bayes(t.Context(), p, &fit.BayesSettings{Chains: 4, Workers: 4, Progress: func(now fit.Progress) {
+					if now.Phase == fit.PhaseSampling {
+						chains[now.Start] = true
+					}
+				}})
+				if err != nil || len(chains) != 4 || !reflect.DeepEqual(got, want) {
+					t.Errorf("want the serial fit from 4 chains; got %+v from %d, %v", got, len(chains), err)
+				}
+			})
+		}
+	}
+	group.Wait()
 }
 
 func TestIntervalsCover(t *testing.T) {

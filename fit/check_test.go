@@ -44,6 +44,7 @@ func TestCheckScalarCases(t *testing.T) {
 }
 
 func TestCheckRecoversCostsOnPublishedPlants(t *testing.T) {
+	NeedShared(t)
 	eachBackend(t, func(t *testing.T, backend fit.Backend) {
 		draws := 1
 		if *full {

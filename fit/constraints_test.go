@@ -32,6 +32,7 @@ func expectWithin(t *testing.T, k *mat.Dense, b fit.Bounds) {
 }
 
 func TestBoundsOnPaperData(t *testing.T) {
+	NeedShared(t)
 	eachBackend(t, func(t *testing.T, backend fit.Backend) {
 		for _, paper := range []bool{false, true} {
 			m := kalman(fit.Settings{Backend: backend, Paper: paper})
@@ -141,7 +142,8 @@ func TestAffinePolicyFindsOperatingPoint(t *testing.T) {
 	})
 }
 
-func TestCrossTerm(t *testing.T) {
+func TestCrossTermOnOutsideData(t *testing.T) {
+	NeedShared(t)
 	eachBackend(t, func(t *testing.T, backend fit.Backend) {
 		m := kalman(fit.Settings{Backend: backend})
 		drivingLogs(t, func(t *testing.T, p fit.Problem, plain, _ float64) {

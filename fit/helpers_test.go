@@ -126,6 +126,20 @@ func rowsOf(m mat.Matrix) Rows {
 	return rows
 }
 
+// identity returns size times the identity of order n.
+func identity(n int, size float64) *mat.Dense { return Diagonal(slices.Repeat([]float64{size}, n)...) }
+
+func spectralRadius(a mat.Matrix) (radius float64) {
+	var eigen mat.Eigen
+	if !eigen.Factorize(a, mat.EigenNone) {
+		return math.Inf(1)
+	}
+	for _, pole := range eigen.Values(nil) {
+		radius = max(radius, math.Hypot(real(pole), imag(pole)))
+	}
+	return radius
+}
+
 // inUnits returns the scenario for the states diag(sx)·x and inputs diag(su)·u.
 func (s scenario) inUnits(sx, su []float64) scenario {
 	var ix, iu mat.Dense
@@ -166,6 +180,37 @@ func synthetic(seed uint64, n, m, rows int, noise float64) scenario {
 	}
 	s.U = rowsOf(Sum(Product(s.X.Dense(), s.optimalGain().T()), Gaussian(rng, rows, m, noise)))
 	return s
+}
+
+// imitating returns s with Gaussian states, and the inputs of the gain k plus a little noise.
+func (s scenario) imitating(seed uint64, k Rows, rows int) scenario {
+	rng := Rand(seed)
+	x := Gaussian(rng, rows, len(s.A), 1)
+	s.X, s.U = rowsOf(x), rowsOf(Sum(Product(x, k.Dense().T()), Gaussian(rng, rows, len(k), 0.1)))
+	return s
+}
+
+// freshDraw returns the cases with new costs, disturbances, demonstrations and
+// units, as a guard against tuning to the published ones.
+func freshDraw(seed uint64, cases []scenario, unitDecades float64) (fresh []scenario) {
+	rng := Rand(seed)
+	for _, s := range cases {
+		n, m, rows := len(s.B), len(s.R), len(s.X)
+		s.Q, s.R, s.W = randomWeights(rng, n), randomWeights(rng, m), rowsOf(Diagonal(factors(rng, n, 0.5)...))
+		plant, expert := Must(lti.New(s.A.Dense(), s.B.Dense())), Must(lti.NewPolicy(s.optimalGain(), nil))
+		const settle = 300
+		run := lti.Simulation{Steps: settle + rows, W: s.W.Dense(), Seed: rng.Uint64()}
+		_, clean, _ := plant.Simulate(context.Background(), expert, run)
+		noise, level := make([]float64, m), 0.1+0.5*rng.Float64()
+		for i := range noise {
+			noise[i] = math.Pow(level*mat.Norm(clean.ColView(i), 2), 2) / float64(run.Steps)
+		}
+		run.InputNoise = Diagonal(noise...)
+		x, u, _ := plant.Simulate(context.Background(), expert, run)
+		s.X, s.U = rowsOf(x)[settle:], rowsOf(u)[settle:]
+		fresh = append(fresh, s.inUnits(factors(rng, n, unitDecades), factors(rng, m, unitDecades)))
+	}
+	return fresh
 }
 
 func readCSV(t testing.TB, elem ...string) [][]string {

@@ -5,28 +5,53 @@ package testkit
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-// Shared returns the path of a file in the outside test data, which lives in
-// $LQRFIT_DATA, or else in ../shared/data beside the checkout. Without the data
-// the test is skipped, unless LQRFIT_DATA was set.
+// declared holds the names of the top-level tests that have asked for the data.
+var declared sync.Map
+
+// NeedShared returns the folder of the outside test data: $LQRFIT_DATA, or else
+// ../shared/data beside the checkout. Without the data the test is skipped,
+// unless LQRFIT_DATA was set.
+//
+// A test whose subtests all skip is reported as passed, so a subtest may ask
+// only after its top-level test has.
+func NeedShared(t testing.TB) string {
+	t.Helper()
+	top, _, nested := strings.Cut(t.Name(), "/")
+	if !nested {
+		declared.Store(top, true)
+	} else if _, ok := declared.Load(top); !ok {
+		t.Fatalf("%s must begin with testkit.NeedShared, so that it skips as a whole", top)
+	}
+	if root := os.Getenv("LQRFIT_DATA"); root != "" {
+		return root
+	}
+	_, self, _, _ := runtime.Caller(0)
+	root := filepath.Join(filepath.Dir(self), "..", "..", "..", "shared", "data")
+	if _, err := os.Stat(root); err != nil {
+		const why = "the outside test data is not part of the repository; set LQRFIT_DATA to its folder"
+		if !testing.Verbose() {
+			fmt.Printf("SKIP %s: %s\n", top, why) // Skip alone is silent without -v
+		}
+		t.Skip(why)
+	}
+	return root
+}
+
+// Shared returns the path of a file in the folder of [NeedShared].
 func Shared(t testing.TB, elem ...string) string {
 	t.Helper()
-	root := os.Getenv("LQRFIT_DATA")
-	if root == "" {
-		_, self, _, _ := runtime.Caller(0)
-		root = filepath.Join(filepath.Dir(self), "..", "..", "..", "shared", "data")
-		if _, err := os.Stat(root); err != nil {
-			t.Skip("the outside test data is not part of the repository; set LQRFIT_DATA to its folder")
-		}
-	}
-	return filepath.Join(append([]string{root}, elem...)...)
+	return filepath.Join(append([]string{NeedShared(t)}, elem...)...)
 }
 
 // Records decodes the JSON values in a file.
