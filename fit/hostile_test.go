@@ -1,12 +1,16 @@
 package fit_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
@@ -62,29 +66,130 @@ func hostileProblem(rng *rand.Rand, decades float64) fit.Problem {
 	return p
 }
 
+// hostileLog is a hostile problem with a log of up to 3000 rows from an optimal
+// expert, who is exact in two logs of three. Either leaves almost no doubt about K.
+func hostileLog(rng *rand.Rand, decades float64) fit.Problem {
+	p := hostileProblem(rng, decades)
+	a, b := p.Plant.At(0)
+	n, m := b.Dims()
+	if rng.IntN(4) != 0 {
+		// Most sets of options would leave Bayes out.
+		diagonal := rng.IntN(2) == 0
+		p = fit.Problem{Plant: Must(lti.New(a, b)), Affine: p.Affine, Cost: fit.Cost{DiagonalQ: diagonal, DiagonalR: diagonal}}
+	}
+	k := mat.NewDense(m, n, nil) // for a plant that has no optimal gain
+	cost := riccati.Cost{Q: Diagonal(factors(rng, n, 1)...), R: Diagonal(factors(rng, m, 1)...)}
+	if solution, err := riccati.Solve(context.Background(), a, b, cost); err == nil {
+		k = solution.K
+	}
+	rows, size, noise := []int{n, 30, 300, 3000}[rng.IntN(4)], factors(rng, 1, decades)[0], []float64{0, 0, 0.1}[rng.IntN(3)]
+	if p.Loss != nil {
+		rows = min(rows, 300) // only the square loss takes no longer on more rows
+	}
+	p.States = Gaussian(rng, rows, n, size)
+	p.Inputs = Sum(Product(p.States, k.T()), Gaussian(rng, rows, m, noise*size*mat.Norm(k, 2)))
+	if p.RowWeights != nil {
+		p.RowWeights = factors(rng, rows, decades)
+	}
+	if p.Steps != nil {
+		p.Steps = slices.Repeat([]int{0, 1, 2}, rows)[:rows]
+	}
+	return p
+}
+
+// survive fits p, and fails the test unless it gets a sound result or a typed error.
+func (m method) survive(t *testing.T, p fit.Problem, certifies, tame bool) error {
+	defer func() {
+		if fault := recover(); fault != nil {
+			t.Fatalf("panic: %v\n%s", fault, debug.Stack()) // so that the other seeds still run
+		}
+	}()
+	r, err := m(t.Context(), p)
+	if err != nil {
+		typed := []error{fit.ErrUnsupported, fit.ErrInfeasible, fit.ErrNoPolicy, riccati.ErrUnstabilizable, riccati.ErrNoSolution}
+		known := errors.As(err, new(*fit.InputError)) || slices.ContainsFunc(typed, func(want error) bool { return errors.Is(err, want) })
+		if !known || tame && errors.Is(err, fit.ErrNoPolicy) {
+			t.Error(err)
+		}
+		return err
+	}
+	for step := range max(1, p.Plant.Horizon()) {
+		k := r.Policy.At(step).Gain()
+		if !(mat.Norm(k, 1) <= math.MaxFloat64) || floats.HasNaN(k.RawMatrix().Data) {
+			t.Errorf("K = %v", k)
+		}
+		if p.Bounds.Lower != nil {
+			expectWithin(t, k, p.Bounds)
+		}
+	}
+	if certifies {
+		if !(r.Residual <= 1e-8) || !r.Stable && p.Steps == nil {
+			t.Errorf("returned %+v", r)
+		}
+		verifyAtAnyScale(t, p.Plant, r)
+	}
+	return nil
+}
+
+// bayesTakes reports whether p has only options that Bayes is documented to take.
+func bayesTakes(p fit.Problem) bool {
+	return p.Steps == nil && p.Loss != fit.L1{} && p.Lasso == 0 && p.Bounds.Lower == nil && !p.Cost.CrossTerm
+}
+
+// runHostile gives each method the problems of so many seeds. For each method
+// and scale, floors holds the least share of them that must end in a policy,
+// leaving out those with an option that it lacks. Some have no solution.
+func runHostile(t *testing.T, draw func(*rand.Rand, float64) fit.Problem, trials uint64, floors map[string][3]float64) {
+	scales := [3]float64{0, 3, 45}
+	for name, floor := range floors {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			var tried, fitted [3]float64
+			ran := uint64(0)
+			for seed := range trials {
+				t.Run(fmt.Sprint(seed), func(t *testing.T) {
+					ran++
+					p := draw(Rand(seed), scales[seed%3])
+					m := map[string]method{
+						"kalman": kalman(fit.Settings{Starts: 2, Paper: seed%4 == 0}), "plain": plain,
+						"bayes": bayes(fit.BayesSettings{Chains: 4}), "mode": byMode,
+					}[name]
+					if m.survive(t, p, name != "plain", seed%3 == 0) == nil {
+						fitted[seed%3]++
+					} else if (name == "bayes" || name == "mode") && !bayesTakes(p) || name == "plain" && p.Cost != (fit.Cost{}) {
+						return
+					}
+					tried[seed%3]++
+				})
+			}
+			if ran < trials {
+				return // -run chose some seeds, whose share means nothing
+			}
+			for i, decades := range scales {
+				if t.Logf("within 10^±%v: fitted %v of %v", decades, fitted[i], tried[i]); !(fitted[i]/tried[i] >= floor[i]) {
+					t.Errorf("want a share of at least %v", floor[i])
+				}
+			}
+		})
+	}
+}
+
 func TestHostileProblemsEndInPolicyOrTypedError(t *testing.T) {
 	trials := uint64(150)
 	if *full {
 		trials = 3000
 	}
-	typed := []error{fit.ErrUnsupported, fit.ErrInfeasible, fit.ErrNoPolicy, riccati.ErrUnstabilizable, riccati.ErrNoSolution}
-	for seed := range trials {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			decades := []float64{0, 3, 45}[seed%3]
-			p := hostileProblem(Rand(seed), decades)
-			for name, m := range map[string]method{"kalman": kalman(fit.Settings{Starts: 2, Paper: seed%4 == 0}), "bayes": bayes(fit.BayesSettings{Chains: 4}), "plain": plain} {
-				r, err := m(t.Context(), p)
-				known := errors.As(err, new(*fit.InputError))
-				for _, want := range typed {
-					known = known || errors.Is(err, want)
-				}
-				switch {
-				case err != nil && (!known || decades == 0 && errors.Is(err, fit.ErrNoPolicy)):
-					t.Errorf("%s: %v", name, err)
-				case err == nil && name != "plain" && (!(r.Residual <= 1e-8) || !r.Stable && p.Steps == nil):
-					t.Errorf("%s: returned %+v", name, r)
-				}
-			}
-		})
+	runHostile(t, hostileProblem, trials, map[string][3]float64{
+		"kalman": {0.8, 0.8, 0.6}, "bayes": {0.9, 0.9, 0.5}, "mode": {0.9, 0.9, 0.5}, "plain": {1, 1, 0.95},
+	})
+}
+
+func TestHostileLogsEndInPolicyOrTypedError(t *testing.T) {
+	trials := uint64(90)
+	if *full {
+		trials = 600
 	}
+	runHostile(t, hostileLog, trials, map[string][3]float64{
+		"kalman": {0.9, 0.85, 0.7}, "bayes": {0.9, 0.9, 0.7}, "mode": {0.9, 0.9, 0.7}, "plain": {1, 1, 0.9},
+	})
 }
