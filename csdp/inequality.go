@@ -73,7 +73,8 @@ func newInequality(p *conic.Problem) (*inequality, error) {
 }
 
 func (l *inequality) add(variable int, at place, value float64) {
-	if at.weight *= value; at.weight != 0 {
+	at.weight *= value
+	if at.weight != 0 {
 		l.entries = append(l.entries, entry{variable, at})
 	}
 }
@@ -100,7 +101,8 @@ func (l *inequality) addCones() {
 	for row := range p.Cones.Zero + p.Cones.NonNegative {
 		// Scaled alone, a huge bound cannot drown the other rows.
 		weight := tame(max(largest[row], math.Abs(p.B[row])))
-		if l.places = append(l.places, []place{l.newScalar(weight)}); row < p.Cones.Zero {
+		l.places = append(l.places, []place{l.newScalar(weight)})
+		if row < p.Cones.Zero {
 			l.places[row] = append(l.places[row], l.newScalar(-weight))
 		}
 	}
@@ -108,7 +110,8 @@ func (l *inequality) addCones() {
 		block, diagonal := l.newBlock(length), make([]place, length)
 		l.places = append(l.places, diagonal)
 		for i := range length {
-			if diagonal[i] = (place{block, i, i, 1}); i > 0 {
+			diagonal[i] = place{block, i, i, 1}
+			if i > 0 {
 				l.places = append(l.places, []place{{block, 0, i, 1}})
 			}
 		}

@@ -36,7 +36,8 @@ func run(ctx context.Context, l *inequality, s Settings) (output, error) {
 		C.int(len(orders)), &orders[0], C.int(len(l.cost)), (*C.double)(&l.cost[0]), C.int(len(entries)), &entries[0],
 		&control, (*C.int32_t)(cancelled), (*C.double)(&out.y[0]), (*C.double)(&out.x[0]),
 	))
-	if out.iterations = int(control.iterations); out.code < 0 {
+	out.iterations = int(control.iterations)
+	if out.code < 0 {
 		return out, errors.New("csdp: out of memory")
 	}
 	return out, nil

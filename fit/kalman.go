@@ -14,7 +14,7 @@ import (
 const maxADMMSize = 36
 
 // Kalman minimises the objective over the gains that are LQR-optimal for some
-// cost. The problem is not convex, so the minimum is a local one.
+// cost, which is problem (8) of the paper. It is not convex, so the minimum is a local one.
 //
 // If the error is nil, the policy is the optimal policy of the cost in the
 // result, within any bounds, and stable unless it has a horizon: all this has

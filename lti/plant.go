@@ -22,7 +22,8 @@ import (
 // and Reason name the argument and the fault.
 type InputError = valid.Error
 
-// Plant is a discrete-time linear system with n states and m inputs.
+// Plant is a discrete-time linear system with n states and m inputs: equation (1)
+// of Palan et al., arXiv:2001.07572.
 type Plant struct {
 	a, b    []*dense.Matrix // one of each, or one for each step of the horizon
 	horizon int
@@ -101,8 +102,9 @@ func (p *Plant) at(t int) (a, b *dense.Matrix) {
 	return p.a[t], p.b[t]
 }
 
-// Poles returns the eigenvalues of A + BK. The loop is stable if all lie inside
-// the unit circle. With a horizon they are those of the product of all its steps.
+// Poles returns the eigenvalues of the closed loop A + BK, equation (4) of Palan
+// et al. The loop is stable if all lie inside the unit circle. With a horizon
+// they are those of the product of all its steps.
 func (p *Plant) Poles(policy *Policy) ([]complex128, error) {
 	if err := p.accepts(policy); err != nil {
 		return nil, err

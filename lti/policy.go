@@ -82,9 +82,9 @@ func (p *Policy) Offset() []float64 {
 	return slices.Clone(p.offset)
 }
 
-// Apply writes the input for the state x into dst, which must not overlap x.
-// It allocates nothing. If the input would be NaN or Inf, it returns an error
-// and clears dst.
+// Apply writes the input for the state x into dst, which must not overlap x:
+// equations (2) and (3) of Palan et al. It allocates nothing. If the input would
+// be NaN or Inf, it returns an error and clears dst.
 func (p *Policy) Apply(dst, x []float64) error {
 	switch {
 	case p.Horizon() > 0:
@@ -99,7 +99,8 @@ func (p *Policy) Apply(dst, x []float64) error {
 		return valid.Errorf("dst", "overlaps the state")
 	}
 	for i := range dst {
-		if dst[i] = floats.Dot(p.gain.Row(i), x); p.offset != nil {
+		dst[i] = floats.Dot(p.gain.Row(i), x)
+		if p.offset != nil {
 			dst[i] += p.offset[i]
 		}
 		if !(math.Abs(dst[i]) <= math.MaxFloat64) {

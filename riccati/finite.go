@@ -40,7 +40,8 @@ func SolveFinite(ctx context.Context, a, b []mat.Matrix, costs []Cost, terminal 
 		if !stage.Back(c, next) {
 			return nil, fmt.Errorf("%w: at step %d the cost overflows, or has no single minimum over the input", ErrNoSolution, t)
 		}
-		if solutions[t] = solutionOf(stage, c, next); !(solutions[t].Residual <= maxResidual) {
+		solutions[t] = solutionOf(stage, c, next)
+		if !(solutions[t].Residual <= maxResidual) {
 			return nil, fmt.Errorf("%w: step %d is too ill-conditioned for double precision", ErrNoSolution, t)
 		}
 		next = stage.P

@@ -36,7 +36,8 @@ func Lyapunov(ctx context.Context, f, c mat.Matrix) (*mat.SymDense, error) {
 	for i := range maxRefinements {
 		residual := cm.Clone().AddTMul(1, fm, dense.Product(x, fm)).Symmetrize()
 		scale := residual.Norm() + cm.Norm()
-		if residual.Add(-1, x); i > 0 && residual.Norm() <= maxResidual*scale && x.Finite() {
+		residual.Add(-1, x)
+		if i > 0 && residual.Norm() <= maxResidual*scale && x.Finite() {
 			return x.Sym(), nil
 		}
 		x.Add(1, loop.Solve(residual))

@@ -148,13 +148,15 @@ func (d *demoFlags) spec(s *files.System) table.Spec {
 func (d *demoFlags) interpret(row []float64, s *files.System) (demonstration, error) {
 	demo := demonstration{weight: 1}
 	if horizon := s.Plant.Horizon(); horizon > 0 {
-		if demo.step = int(row[0]); float64(demo.step) != row[0] || demo.step < 0 || demo.step >= horizon {
+		demo.step = int(row[0])
+		if float64(demo.step) != row[0] || demo.step < 0 || demo.step >= horizon {
 			return demo, fmt.Errorf("column %s has %g, but must hold the step, a whole number from 0 to %d", d.stepName(), row[0], horizon-1)
 		}
 		row = row[1:]
 	}
 	if d.weightColumn != "" {
-		if demo.weight, row = row[0], row[1:]; demo.weight < 0 {
+		demo.weight, row = row[0], row[1:]
+		if demo.weight < 0 {
 			return demo, fmt.Errorf("column %s has the negative weight %g", d.weightColumn, demo.weight)
 		}
 	}

@@ -74,7 +74,8 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	}
 	return f.deliver(cmd, e, func(p *page) {
 		p.poles(system.Plant, policy)
-		if p.section("Expected cost: %.6g", cost); len(e.Identity) > 0 {
+		p.section("Expected cost: %.6g", cost)
+		if len(e.Identity) > 0 {
 			p.line("  with the identity for %s, which the system file does not give", strings.Join(e.Identity, ", "))
 		}
 		if e.Rows > 0 {

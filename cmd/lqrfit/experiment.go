@@ -103,7 +103,8 @@ func (f *experimentFlags) complete() error {
 		}
 	}
 	slices.Sort(s.Sizes)
-	if s.Sizes = slices.Compact(s.Sizes); s.Sizes[0] < 1 || slices.Max(s.Sizes) > maxSize {
+	s.Sizes = slices.Compact(s.Sizes)
+	if s.Sizes[0] < 1 || slices.Max(s.Sizes) > maxSize {
 		return usagef("--sizes must be from 1 to %d", maxSize)
 	}
 	if s.Runs < 1 || s.Runs > maxRuns {

@@ -101,7 +101,8 @@ func (p *page) certificate(s *files.System, c fit.Certificate) {
 	p.line("Q")
 	p.matrix(c.Q, s.States, s.States)
 	p.line("R")
-	if p.matrix(c.R, s.Inputs, s.Inputs); c.S != nil {
+	p.matrix(c.R, s.Inputs, s.Inputs)
+	if c.S != nil {
 		p.line("S")
 		p.matrix(c.S, s.States, s.Inputs)
 	}

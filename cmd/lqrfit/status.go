@@ -34,14 +34,16 @@ func (s *statusLine) following(next func(fit.Progress)) func(fit.Progress) {
 		return next
 	}
 	return func(p fit.Progress) {
-		if s.show("%s: run %d, iteration %d, objective %.5g", p.Phase, p.Start+1, p.Iteration, p.Objective); next != nil {
+		s.show("%s: run %d, iteration %d, objective %.5g", p.Phase, p.Start+1, p.Iteration, p.Objective)
+		if next != nil {
 			next(p)
 		}
 	}
 }
 
 func (s *statusLine) countRow() {
-	if s.rows++; s.rows%10_000 == 0 {
+	s.rows++
+	if s.rows%10_000 == 0 {
 		s.show("read %d rows", s.rows)
 	}
 }

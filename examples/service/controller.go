@@ -81,7 +81,8 @@ func (c *controller) learn(ctx context.Context) {
 		// One worker leaves the other cores to the control requests.
 		settings := &fit.Settings{Warm: latest.result, BestEffort: true, Workers: 1}
 		result, err := fit.Kalman(limited, fit.Problem{Plant: c.plant, Summary: c.summary}, settings)
-		if release(); err == nil {
+		release()
+		if err == nil {
 			latest = version{latest.number + 1, result}
 			c.current.Store(&version{latest.number, result})
 		} else if ctx.Err() == nil {

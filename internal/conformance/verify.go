@@ -34,7 +34,8 @@ func Verify(t testing.TB, p *conic.Problem, s *conic.Solution, want conic.Status
 		aty[e.Col] += e.Value * s.Y[e.Row]
 	}
 	for e := range sparse.Entries(p.P) {
-		if px[e.Row] += e.Value * s.X[e.Col]; e.Row != e.Col {
+		px[e.Row] += e.Value * s.X[e.Col]
+		if e.Row != e.Col {
 			px[e.Col] += e.Value * s.X[e.Row]
 		}
 	}

@@ -115,7 +115,8 @@ func (s *Solver) Refine(ctx context.Context, c Cost) float64 {
 		if ok, _ := s.Improve(c, s.P.Add(1, s.correction)); !ok {
 			return math.Inf(1)
 		}
-		if last = size; size < 1e-13 {
+		last = size
+		if size < 1e-13 {
 			break
 		}
 	}

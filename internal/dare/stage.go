@@ -26,11 +26,13 @@ func NewStage(a, b *dense.Matrix) *Stage {
 // cost to go next. It reports whether there is one, and whether it is a minimum.
 func (s *Stage) Improve(c Cost, next *dense.Matrix) (ok, minimum bool) {
 	s.bp.TMul(s.B, next)
-	if s.K.Zero(); c.S != nil {
+	s.K.Zero()
+	if c.S != nil {
 		s.K.Transpose(c.S).Scale(-1)
 	}
 	s.K.AddMul(-1, s.bp, s.A)
-	if minimum = s.curvature.Copy(c.R).AddMul(1, s.bp, s.B).Cholesky(); minimum {
+	minimum = s.curvature.Copy(c.R).AddMul(1, s.bp, s.B).Cholesky()
+	if minimum {
 		s.curvature.CholeskySolve(s.K)
 	} else if !s.curvature.Copy(c.R).AddMul(1, s.bp, s.B).Solve(s.K) {
 		return false, false
@@ -70,7 +72,7 @@ func (s *Stage) Back(c Cost, next *dense.Matrix) bool {
 }
 
 // Residual returns the relative error in the two equations of the Kalman
-// constraint, Q + SK + AᵀP⁺F = P and Sᵀ + RK + BᵀP⁺F = 0: the larger of their
+// constraint (7), Q + SK + AᵀP⁺F = P and Sᵀ + RK + BᵀP⁺F = 0: the larger of their
 // norms, each divided by the norms of its terms.
 func (s *Stage) Residual(c Cost, next *dense.Matrix) float64 {
 	pa, pb := dense.Product(next, s.A), dense.Product(next, s.B)

@@ -42,7 +42,8 @@ func (c *cone) of(v []float64) []float64 { return v[c.from:c.to] }
 func (c *cone) weigh(values []float64) {
 	for k := range c.terms {
 		t := &c.terms[k]
-		if t.weight = values[t.index] / math.Sqrt2; t.i == t.j {
+		t.weight = values[t.index] / math.Sqrt2
+		if t.i == t.j {
 			t.weight = values[t.index] / 2
 		}
 	}

@@ -169,7 +169,8 @@ func (s *Solver) startCold() {
 		c.shift(at.y, 1)
 	}
 	primal, dual := 1.0, 1.0
-	if s.measure(); s.factor() {
+	s.measure()
+	if s.factor() {
 		floats.ScaleTo(s.target, -1, at.y)
 		s.direction()
 		primal = max(1, floats.Norm(s.step.s, math.Inf(1)))

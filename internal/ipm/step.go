@@ -105,7 +105,8 @@ func (s *Solver) stepLength(fraction float64) float64 {
 	reach, cut := 1/fraction, 0.01
 	for _, c := range s.cones {
 		for !c.admits(reach) {
-			if reach, cut = reach*(1-cut), min(2.5*cut, 0.25); reach < 1e-7 {
+			reach, cut = reach*(1-cut), min(2.5*cut, 0.25)
+			if reach < 1e-7 {
 				return 0
 			}
 		}

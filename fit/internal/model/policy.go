@@ -10,7 +10,7 @@ import (
 	"github.com/lqrfit/lqrfit/lti"
 )
 
-// Policy returns the policy (2), (3) whose parameters are g.
+// Policy returns the policy whose parameters are g.
 func (md *Model) Policy(g Gains) (*lti.Policy, error) {
 	steps, references := make([]*lti.Policy, len(g)), md.references(g)
 	for t, theta := range g {

@@ -58,7 +58,8 @@ func (a Axis) limits(data []float64) (low, high float64) {
 	if a.Names != nil {
 		return -0.5, float64(len(a.Names)) - 0.5
 	}
-	if low, high = a.Min, a.Max; low == high {
+	low, high = a.Min, a.Max
+	if low == high {
 		low, high = Extent(data)
 	}
 	if !a.Log {

@@ -70,7 +70,8 @@ func counter(total int, progress func(done, total int)) func() {
 	return func() {
 		mutex.Lock()
 		defer mutex.Unlock()
-		if done++; progress != nil {
+		done++
+		if progress != nil {
 			progress(done, total)
 		}
 	}

@@ -58,7 +58,8 @@ func (s *System) semidefinite(key string, n int) (mat.Matrix, error) {
 	if err == nil {
 		return m.Sym(), nil
 	}
-	if m, _ = valid.Symmetric(key, given, n); m == nil || !nearlySemidefinite(m) {
+	m, _ = valid.Symmetric(key, given, n)
+	if m == nil || !nearlySemidefinite(m) {
 		return nil, fmt.Errorf("%s: %w", s.path, err)
 	}
 	s.warn(fmt.Sprintf("%s has the eigenvalue %.2g, probably from rounding; using the nearest semidefinite matrix", key, m.MinEigenvalue()))

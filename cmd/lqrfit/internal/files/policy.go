@@ -77,7 +77,8 @@ func NewPolicy(s *System, method string, policy *lti.Policy, radius float64) *Po
 		for t := range offsets {
 			offsets[t] = policy.At(t).Offset()
 		}
-		if p.Law, p.Offset = "u = Kx + offset", offsets; policy.Horizon() == 0 {
+		p.Law, p.Offset = "u = Kx + offset", offsets
+		if policy.Horizon() == 0 {
 			p.Offset = offsets[0]
 		}
 	}

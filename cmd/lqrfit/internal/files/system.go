@@ -62,7 +62,8 @@ func (s *System) readPlant() (*lti.Plant, error) {
 	o := s.fields
 	aKey, bKey, continuous := "A", "B", o["Ac"] != nil || o["Bc"] != nil
 	if continuous {
-		if aKey, bKey = "Ac", "Bc"; o["A"] != nil || o["B"] != nil {
+		aKey, bKey = "Ac", "Bc"
+		if o["A"] != nil || o["B"] != nil {
 			return nil, errors.New(`give either "A" and "B", or "Ac" and "Bc" with "dt", but not both`)
 		}
 	}
@@ -124,9 +125,11 @@ func readNames(o object, key, prefix string, count int, seen map[string]bool) ([
 	}
 	names := make([]string, count)
 	for i := range names {
-		if names[i] = fmt.Sprint(prefix, i+1); o[key] != nil {
+		names[i] = fmt.Sprint(prefix, i+1)
+		if o[key] != nil {
 			name, _ := list[i].(string)
-			if names[i] = strings.TrimSpace(name); names[i] == "" {
+			names[i] = strings.TrimSpace(name)
+			if names[i] == "" {
 				return nil, fmt.Errorf("%q has %s where a name belongs", key, describe(list[i]))
 			}
 		}

@@ -108,7 +108,8 @@ func (f *Fit) responseOf(title string, signal int, runs []run) chart.Chart {
 	for _, r := range runs {
 		values := mat.Col(nil, signal, r.signals)
 		line := chart.Series{Name: r.name, Color: r.color, Style: chart.Thin}
-		if all = append(all, values...); r.Result == f.Result {
+		all = append(all, values...)
+		if r.Result == f.Result {
 			ours, line.Style = values, chart.Line
 		}
 		for _, t := range outline(values) {

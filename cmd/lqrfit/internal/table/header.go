@@ -24,7 +24,8 @@ func findHeader(ctx context.Context, head []line, candidates []byte, spec Spec) 
 			break
 		}
 		h := asHeader(l, candidates, spec.Namings)
-		if h.index = i; h.found > best.found || h.supersedes(best) {
+		h.index = i
+		if h.found > best.found || h.supersedes(best) {
 			best = h
 		}
 	}

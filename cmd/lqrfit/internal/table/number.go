@@ -47,7 +47,8 @@ func parseUngrouped(cell string) (v float64, mark byte, ok bool) {
 	} else if at := strings.IndexByte(cell, ','); at >= 0 && at+1 < len(cell) {
 		mark, cell = ',', cell[:at]+"."+cell[at+1:]
 	}
-	if v, ok = parsePlain(cell); !ok {
+	v, ok = parsePlain(cell)
+	if !ok {
 		v, ok = parsePlain(respell.Replace(cell))
 	}
 	return v, mark, ok
@@ -55,7 +56,8 @@ func parseUngrouped(cell string) (v float64, mark byte, ok bool) {
 
 // parseGrouped reads a number such as 1.234,5 with the given decimal mark.
 func parseGrouped(cell string, mark byte) (float64, bool) {
-	if cell = respell.Replace(cell); !grouped[mark].MatchString(cell) {
+	cell = respell.Replace(cell)
+	if !grouped[mark].MatchString(cell) {
 		return 0, false
 	}
 	return parsePlain(strings.Map(func(r rune) rune {
@@ -121,7 +123,8 @@ func (n *numberReader) parse(cell string) (float64, error) {
 	}
 	if ok && n.mark == 0 {
 		// A point is taken at its word, but 1,234 needs another cell's support.
-		if n.learn(cell); mark == '.' || n.mark == mark {
+		n.learn(cell)
+		if mark == '.' || n.mark == mark {
 			n.mark = mark
 			return v, nil
 		}

@@ -33,7 +33,8 @@ type reader struct {
 type tally struct{ count, first int }
 
 func (t *tally) add(l line) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = l.row
 	}
 }
@@ -114,7 +115,8 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 	if err := emit(r.values); err != nil {
 		return fmt.Errorf("row %d: %w", l.row, err)
 	}
-	if r.rows++; l.multiline {
+	r.rows++
+	if l.multiline {
 		r.multiline.add(l)
 	}
 	return nil

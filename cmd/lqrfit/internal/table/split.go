@@ -45,7 +45,8 @@ func quotedLength(s string) int {
 		if s[i] != '"' {
 			continue
 		}
-		if i++; i == len(s) || s[i] != '"' {
+		i++
+		if i == len(s) || s[i] != '"' {
 			return i
 		}
 	}
@@ -116,7 +117,8 @@ func commonest(rows [][]string, measure func([]string) int) (value int) {
 	votes := map[int]int{}
 	for _, cells := range rows {
 		v := measure(cells)
-		if votes[v]++; votes[v] > votes[value] {
+		votes[v]++
+		if votes[v] > votes[value] {
 			value = v
 		}
 	}

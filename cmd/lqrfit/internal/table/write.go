@@ -13,7 +13,8 @@ func CSV(header []string, rows [][]float64) ([]byte, error) {
 	w, record := csv.NewWriter(&text), make([]string, len(header))
 	for i, name := range header {
 		// A spreadsheet would run a name such as =x as a formula.
-		if record[i] = name; strings.IndexAny(name, "=+-@\t\r") == 0 {
+		record[i] = name
+		if strings.IndexAny(name, "=+-@\t\r") == 0 {
 			record[i] = "'" + name
 		}
 	}
