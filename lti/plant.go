@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/internal/dare"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
@@ -142,7 +143,7 @@ func (p *Plant) OperatingPoint(policy *Policy) (x, u []float64, err error) {
 
 func (p *Plant) closedLoop(policy *Policy, t int) *dense.Matrix {
 	a, b := p.at(t)
-	return a.Clone().AddMul(1, b, policy.At(t).gain)
+	return dare.ClosedLoop(a, b, policy.At(t).gain)
 }
 
 // accepts checks that policy can control p.

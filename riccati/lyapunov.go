@@ -31,6 +31,9 @@ func Lyapunov(ctx context.Context, f, c mat.Matrix) (*mat.SymDense, error) {
 		return nil, cmp.Or(ctx.Err(), slowestMode(fm))
 	}
 	x := loop.Solve(cm.Clone())
+	if loop.Twofold() && x.Finite() {
+		return x.Sym(), nil // a residual in double precision would be all round-off
+	}
 	// The powers of a far from normal F lose digits, which refinement recovers.
 	const maxRefinements = 5
 	for i := range maxRefinements {

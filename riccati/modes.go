@@ -22,8 +22,8 @@ func Stabilizable(ctx context.Context, a, b mat.Matrix) error {
 	}
 	// The answer must not depend on the units, so take them out first.
 	n := bm.Rows
-	balance(am, bm, dare.Cost{Q: dense.New(n, n), R: neutralCost(bm).R})
-	c := neutralCost(bm)
+	balance(am, bm, dare.Cost{Q: dense.New(n, n), R: dare.NeutralCost(bm).R})
+	c := dare.NeutralCost(bm)
 	_, err = Solve(ctx, am.Dense(), bm.Dense(), Cost{Q: c.Q.Dense(), R: c.R.Dense()})
 	return err
 }

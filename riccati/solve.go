@@ -59,8 +59,8 @@ func Solve(ctx context.Context, a, b mat.Matrix, cost Cost) (*Solution, error) {
 	}
 	sx, su := balance(am, bm, c)
 	solver := dare.NewSolver(am, bm)
-	for _, start := range []func(context.Context, *dare.Solver, dare.Cost) bool{startByDoubling, startFromDefiniteCost} {
-		if !start(ctx, solver, c) || !(solver.Refine(ctx, c) <= maxError) {
+	for _, attempt := range []func(context.Context, *dare.Solver, dare.Cost) bool{byDoubling, fromNeutralCost, inTwofold} {
+		if !attempt(ctx, solver, c) {
 			continue
 		}
 		s := solutionOf(solver.Stage, c, solver.P)
@@ -81,24 +81,37 @@ func Solve(ctx context.Context, a, b mat.Matrix, cost Cost) (*Solution, error) {
 }
 
 func solutionOf(s *dare.Stage, c dare.Cost, next *dense.Matrix) Solution {
-	return Solution{P: s.P.Sym(), K: s.K.Dense(), Residual: s.Residual(c, next), SpectralRadius: s.F.SpectralRadius()}
+	radius := dare.ClosedLoop(s.A, s.B, s.K).SpectralRadius()
+	return Solution{P: s.P.Sym(), K: s.K.Dense(), Residual: s.Residual(c, next), SpectralRadius: radius}
 }
 
-func startByDoubling(ctx context.Context, s *dare.Solver, c dare.Cost) bool {
-	return s.Double(ctx, c)
+func byDoubling(ctx context.Context, s *dare.Solver, c dare.Cost) bool {
+	return s.Double(ctx, c) && refine(ctx, s, c)
 }
 
-// startFromDefiniteCost serves where doubling cannot: a singular R, or an
-// unstable mode that the cost ignores. Any stabilising gain starts Newton's method.
-func startFromDefiniteCost(ctx context.Context, s *dare.Solver, _ dare.Cost) bool {
-	return s.Double(ctx, neutralCost(s.B))
+// fromNeutralCost serves where doubling cannot: a singular R, or an unstable
+// mode that the cost ignores. Any stabilising gain starts Newton's method.
+func fromNeutralCost(ctx context.Context, s *dare.Solver, c dare.Cost) bool {
+	return s.Double(ctx, dare.NeutralCost(s.B)) && refine(ctx, s, c)
 }
 
-// neutralCost charges each input about as much as the state that it moves.
-func neutralCost(b *dense.Matrix) dare.Cost {
-	size := dense.Reciprocals(dense.New(b.Cols, b.Cols).TMul(b, b).UnitDiagonal())
-	return dare.Cost{Q: dense.Identity(b.Rows), R: dense.Identity(b.Cols).ScaleBy(size, size)}
+// refine finishes a solution in double precision, and reports whether that was enough.
+func refine(ctx context.Context, s *dare.Solver, c dare.Cost) bool {
+	need := dare.Holds
+	if s.A.Rows > dare.MaxTwofoldOrder {
+		need = dare.HoldsIfRounded // Newton's estimate of the error must vouch for the rest
+	}
+	return s.Refine(ctx, c) <= maxError && s.Loop.FactorLoop(ctx, s.A, s.B, s.K) &&
+		(!definite(c.Joint()) || s.Check(c, s.P) >= need)
 }
+
+func inTwofold(ctx context.Context, s *dare.Solver, c dare.Cost) bool {
+	return s.SolveTwofold(ctx, c) && (!definite(c.Joint()) || s.Check(c, s.P) != dare.Fails)
+}
+
+// definite reports whether a cost is positive definite. Then so is P, whose
+// diagonal gives each entry of the equation a scale of its own to be checked on.
+func definite(cost *dense.Matrix) bool { return cost.Clone().Cholesky() }
 
 // ordinary reports whether R is positive definite and no step has negative cost.
 func ordinary(c dare.Cost) bool {

@@ -24,6 +24,12 @@ func NewCost(q, r, s mat.Matrix, n, m int) (c Cost, err error) {
 	return c, err
 }
 
+// NeutralCost charges each input about as much as the state that it moves.
+func NeutralCost(b *dense.Matrix) Cost {
+	size := dense.Reciprocals(dense.New(b.Cols, b.Cols).TMul(b, b).UnitDiagonal())
+	return Cost{Q: dense.Identity(b.Rows), R: dense.Identity(b.Cols).ScaleBy(size, size)}
+}
+
 // Clone returns a deep copy of c.
 func (c Cost) Clone() Cost { return Cost{c.Q.Clone(), c.R.Clone(), c.S.Clone()} }
 

@@ -24,12 +24,16 @@ func NewSolver(a, b *dense.Matrix) *Solver {
 }
 
 // Track solves for a positive definite cost, starting from the last solution
-// if there is one. It is the fast path for a sequence of nearby costs.
+// if there is one. It is the fast path for a sequence of nearby costs, and turns
+// to SolveTwofold only where round-off defeats it.
 func (s *Solver) Track(ctx context.Context, c Cost) bool {
 	if s.stabilizing && s.iteratePolicy(ctx, c) {
 		return true
 	}
-	s.stabilizing = s.Double(ctx, c) && s.iteratePolicy(ctx, c)
+	// Doubling would spoil a good start on a loop that needs more digits.
+	hard := s.stabilizing && s.Loop.Twofold()
+	s.stabilizing = !hard && s.Double(ctx, c) && s.iteratePolicy(ctx, c) ||
+		s.SolveTwofold(ctx, c) && s.curvature.Cholesky()
 	return s.stabilizing
 }
 
@@ -38,7 +42,7 @@ func (s *Solver) Track(ctx context.Context, c Cost) bool {
 func (s *Solver) iteratePolicy(ctx context.Context, c Cost) bool {
 	const maxSteps, lastStep = 12, 1e-6
 	for range maxSteps {
-		if !s.Loop.Factor(ctx, s.F) {
+		if !s.Loop.Factor(ctx, s.F) || s.Loop.Twofold() {
 			return false
 		}
 		s.Loop.Solve(s.RunningCost(s.P, c))
@@ -99,12 +103,13 @@ func (s *Stage) Reduce(c Cost) (a, q, g *dense.Matrix, ok bool) {
 
 // Refine runs Newton's method on the residual from the current P and
 // stabilising K, until round-off stops it. It returns the relative size of the
-// last correction, which estimates the error, or +Inf if the loop lost stability.
+// last correction, which estimates the error, or +Inf if the loop lost
+// stability or needs SolveTwofold.
 func (s *Solver) Refine(ctx context.Context, c Cost) float64 {
 	const maxSteps = 100
 	last := math.Inf(1)
 	for range maxSteps {
-		if !s.Loop.Factor(ctx, s.F) {
+		if !s.Loop.Factor(ctx, s.F) || s.Loop.Twofold() {
 			return math.Inf(1)
 		}
 		s.Loop.Solve(s.CostToGo(s.correction, c, s.P).Add(-1, s.P))

@@ -170,6 +170,15 @@ func (m *Matrix) Symmetrize() *Matrix {
 	return m
 }
 
+// Abs returns the absolute values of m in a new matrix.
+func (m *Matrix) Abs() *Matrix {
+	abs := New(m.Rows, m.Cols)
+	for i, v := range m.Data {
+		abs.Data[i] = math.Abs(v)
+	}
+	return abs
+}
+
 // Trace returns the sum of the diagonal.
 func (m *Matrix) Trace() (sum float64) {
 	for i := range m.Rows {

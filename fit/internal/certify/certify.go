@@ -85,7 +85,8 @@ func Exactly(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, er
 	return proof, nil
 }
 
-// solve returns a proof of (7) alone. Package riccati checks its residual.
+// solve returns a proof of (7) alone. Since the costs are positive definite,
+// package riccati checks every entry of it on that entry's own scale.
 func solve(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, error) {
 	given := inUserScale(md, e.Costs)
 	for _, matrix := range given {
@@ -112,12 +113,23 @@ func solve(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, erro
 		stage := dare.NewStage(md.Given.A[t], md.Given.B[t])
 		proof.Stages[t].P = stage.P.Copy(dense.From(solutions[t].P))
 		stage.SetGain(dense.From(solutions[t].K))
-		proof.Residual = max(proof.Residual, snap(md.Bounds, stage, proof.Stages[t].Cost, next, solutions[t].Residual))
+		residual := snap(md.Bounds, stage, proof.Stages[t].Cost, next, solutions[t].Residual)
+		if moved := !mat.Equal(stage.K.Dense(), solutions[t].K); moved && !holds(ctx, md, stage, proof.Stages[t].Cost, next) {
+			stage.SetGain(dense.From(solutions[t].K))
+			residual = solutions[t].Residual
+		}
+		proof.Residual = max(proof.Residual, residual)
 		proof.Estimate.Gains[t].SetBlock(0, 0, stage.K)
 		next = stage.P
 	}
 	proof.Policy, err = md.Policy(proof.Estimate.Gains)
 	return proof, err
+}
+
+// holds repeats, for a gain that has been moved, the checks that package riccati
+// made of the optimal one.
+func holds(ctx context.Context, md *model.Model, s *dare.Stage, cost dare.Cost, next *dense.Matrix) bool {
+	return s.Check(cost, next) != dare.Fails && (md.Finite() || dare.NewLyapunov(md.N).FactorLoop(ctx, s.A, s.B, s.K))
 }
 
 // inUserScale returns the costs c of the typical scaling as a result states them.
