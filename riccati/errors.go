@@ -29,9 +29,12 @@ var (
 type ModeError struct {
 	Mode complex128
 	Err  error // ErrUnstabilizable, ErrUnobserved or ErrUnstable
+
+	count int // of the independent modes at fault there, if known
 }
 
 func (e *ModeError) Error() string {
+	const anyWeight = "as by adding a small number to its diagonal"
 	mode := fmt.Sprintf("%.6g", real(e.Mode))
 	if im := math.Abs(imag(e.Mode)); im > 1e-6 {
 		mode += fmt.Sprintf("±%.6gi", im)
@@ -40,8 +43,10 @@ func (e *ModeError) Error() string {
 	switch {
 	case errors.Is(e.Err, ErrUnstabilizable):
 		fault = "cannot be reached from the inputs"
+	case errors.Is(e.Err, ErrUnobserved) && e.count > 1:
+		return fmt.Sprintf("%v: %d modes at %s are on the unit circle and the cost does not see them; give them some weight in Q, %s", e.Err, e.count, mode, anyWeight)
 	case errors.Is(e.Err, ErrUnobserved):
-		fault = "is on the unit circle and the cost does not see it; give it some weight in Q"
+		fault = "is on the unit circle and the cost does not see it; give it some weight in Q, " + anyWeight
 	}
 	return fmt.Sprintf("%v: the mode at %s %s", e.Err, mode, fault)
 }

@@ -2,6 +2,8 @@ package riccati
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 	"math/cmplx"
 
@@ -14,7 +16,8 @@ import (
 )
 
 // Stabilizable returns nil if some feedback stabilises x⁺ = Ax + Bu. Otherwise
-// the error says why none does; a [*ModeError] names the mode.
+// a [*ModeError] names the mode that none can move, or the error wraps
+// [ErrNoSolution] if double precision cannot tell.
 func Stabilizable(ctx context.Context, a, b mat.Matrix) error {
 	am, bm, err := valid.Dynamics(a, b)
 	if err != nil {
@@ -25,34 +28,49 @@ func Stabilizable(ctx context.Context, a, b mat.Matrix) error {
 	balance(am, bm, dare.Cost{Q: dense.New(n, n), R: dare.NeutralCost(bm).R})
 	c := dare.NeutralCost(bm)
 	_, err = Solve(ctx, am.Dense(), bm.Dense(), Cost{Q: c.Q.Dense(), R: c.R.Dense()})
+	if errors.Is(err, ErrNoSolution) || errors.Is(err, ErrUnobserved) { // the caller gave no cost to blame
+		return fmt.Errorf("%w: double precision cannot verify that any gain stabilises the plant: a mode is too large, or too close to being unreachable", ErrNoSolution)
+	}
 	return err
 }
 
 // hiddenMode returns a *ModeError for a mode that rules out a stabilising
-// solution, or nil if it finds none.
-func hiddenMode(s *dare.Stage, c dare.Cost) error {
-	const onCircle = 1e-9
-	for _, mode := range unreachedModes(s.A, s.B) {
-		if cmplx.Abs(mode) >= 1-onCircle {
-			return &ModeError{Mode: mode, Err: ErrUnstabilizable}
+// solution, or nil if it finds none. It gives up with the error of ctx.
+func hiddenMode(ctx context.Context, s *dare.Stage, c dare.Cost) error {
+	if block := unreachedBlock(s.A, s.B); block != nil {
+		for _, mode := range block.Eigenvalues() {
+			if cmplx.Abs(mode) >= 1 {
+				return &ModeError{Mode: mode, Err: ErrUnstabilizable}
+			}
+		}
+		if err := modeOnCircle(ctx, block, nil, s.A.Norm(), ErrUnstabilizable); err != nil {
+			return err
 		}
 	}
 	a, q, _, ok := s.Reduce(c)
 	if !ok {
 		return nil
 	}
-	// What the cost sees of A is what Q reaches of Aᵀ. Rounding splits a
-	// repeated eigenvalue, hence the wider band.
-	for _, mode := range unreachedModes(a.T(), q) {
-		if math.Abs(cmplx.Abs(mode)-1) <= suspectMargin {
-			return &ModeError{Mode: mode, Err: ErrUnobserved}
-		}
+	// What the cost sees of A is what Q reaches of Aᵀ.
+	if block := unreachedBlock(a.T(), q); block != nil {
+		return modeOnCircle(ctx, block, nil, a.Norm(), ErrUnobserved)
 	}
 	return nil
 }
 
-// unreachedModes returns the eigenvalues of a outside the span of b, ab, a²b, …
-func unreachedModes(a, b *dense.Matrix) []complex128 {
+// faintMode is hiddenMode for a weight that is only the round-off of larger ones.
+// That depends on the units, so it only explains a loop that is not clearly stable.
+func faintMode(ctx context.Context, s *dare.Stage, c dare.Cost) error {
+	a, q, _, ok := s.Reduce(c)
+	if !ok || q.Norm() == 0 {
+		return nil
+	}
+	return modeOnCircle(ctx, a, q.Scale(a.Norm()/q.Norm()), a.Norm(), ErrUnobserved)
+}
+
+// unreachedBlock returns a as it acts outside the span of b, ab, a²b, …, or nil
+// if they span everything.
+func unreachedBlock(a, b *dense.Matrix) *dense.Matrix {
 	const roundOff = 1e-11
 	n := a.Rows
 	basis := dense.New(n, n) // orthonormal rows, of which rank are filled
@@ -84,5 +102,5 @@ func unreachedModes(a, b *dense.Matrix) []complex128 {
 		extend(axes.Row(i), 0.5/math.Sqrt(float64(n)))
 	}
 	rest := dense.New(n-reached, n).CopyBlock(basis, reached, 0)
-	return dense.New(rest.Rows, rest.Rows).MulT(dense.Product(rest, a), rest).Eigenvalues()
+	return dense.New(rest.Rows, rest.Rows).MulT(dense.Product(rest, a), rest)
 }

@@ -1,6 +1,7 @@
 package riccati
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -36,6 +37,8 @@ const (
 	maxError = 1e-5
 	// Round-off alone can move a pole from the unit circle by this much.
 	suspectMargin = 1e-6
+	// A pole this near the circle may owe its stability to the noise in A and Q.
+	faintMargin = 1e-10
 )
 
 // Solve returns the stabilising solution of
@@ -46,8 +49,9 @@ const (
 // inputs far apart.
 //
 // An ordinary cost, with R positive definite and no negative values, has a
-// solution unless a [*ModeError] says why not. Other costs are solved where the
-// iteration converges; K is then a stationary point, not always a minimum.
+// solution unless a [*ModeError] says why not, or [ErrNoSolution] that double
+// precision cannot hold it. Other costs are solved where the iteration converges;
+// K is then a stationary point, not always a minimum.
 func Solve(ctx context.Context, a, b mat.Matrix, cost Cost) (*Solution, error) {
 	am, bm, err := valid.Dynamics(a, b)
 	if err != nil {
@@ -57,6 +61,7 @@ func Solve(ctx context.Context, a, b mat.Matrix, cost Cost) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
+	given, givenCost := dare.NewStage(am.Clone(), bm.Clone()), c.Clone()
 	sx, su := balance(am, bm, c)
 	solver := dare.NewSolver(am, bm)
 	for _, attempt := range []func(context.Context, *dare.Solver, dare.Cost) bool{byDoubling, fromNeutralCost, inTwofold} {
@@ -67,7 +72,10 @@ func Solve(ctx context.Context, a, b mat.Matrix, cost Cost) (*Solution, error) {
 		if !(s.Residual <= maxResidual && s.SpectralRadius < 1) {
 			continue
 		}
-		if s.SpectralRadius > 1-suspectMargin && (!ordinary(c) || hiddenMode(solver.Stage, c) != nil) {
+		if s.SpectralRadius > 1-suspectMargin && (!ordinary(c) || hiddenMode(ctx, solver.Stage, c) != nil) {
+			break
+		}
+		if s.SpectralRadius > 1-faintMargin && faintMode(ctx, given, givenCost) != nil {
 			break
 		}
 		ix := dense.Reciprocals(sx)
@@ -77,7 +85,10 @@ func Solve(ctx context.Context, a, b mat.Matrix, cost Cost) (*Solution, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return nil, diagnose(solver.Stage, c)
+	if err := hiddenMode(ctx, solver.Stage, c); err != nil {
+		return nil, err
+	}
+	return nil, cmp.Or(faintMode(ctx, given, givenCost), noSolution(c))
 }
 
 func solutionOf(s *dare.Stage, c dare.Cost, next *dense.Matrix) Solution {
@@ -118,11 +129,9 @@ func ordinary(c dare.Cost) bool {
 	return c.R.Definiteness() > 1e-14 && c.Joint().Definiteness() > -1e-10
 }
 
-func diagnose(s *dare.Stage, c dare.Cost) error {
-	if err := hiddenMode(s, c); err != nil {
-		return err
-	}
-	cause := "a mode is too close to being unreachable, or unseen by the cost, for double precision"
+// noSolution gives the likely cause of a failure for which no mode is to blame.
+func noSolution(c dare.Cost) error {
+	cause := "double precision cannot verify a stable loop: a mode is too large, or too close to being unreachable or unseen by the cost"
 	if !(c.R.Definiteness() > 1e-14) {
 		cause = "R is not positive definite, so the cost may have no minimum with a stable loop"
 	} else if !ordinary(c) {

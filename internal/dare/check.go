@@ -2,6 +2,7 @@ package dare
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
 )
@@ -45,7 +46,7 @@ func (s *Stage) Check(c Cost, next *dense.Matrix) Verdict {
 		AddTMul(1, through.Abs(), dense.Product(next.Abs(), loopSize(s.A, s.B, s.K)))
 
 	columns := s.P.UnitDiagonal()
-	rows := append(columns[:n:n], c.R.Clone().AddTMul(1, s.B, dense.Product(next, s.B)).UnitDiagonal()...)
+	rows := slices.Concat(columns, c.R.Clone().AddTMul(1, s.B, dense.Product(next, s.B)).UnitDiagonal())
 	defect.ScaleBy(rows, columns)
 	size.ScaleBy(rows, columns)
 	verdict := Holds
