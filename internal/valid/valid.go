@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"runtime"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -31,10 +32,29 @@ const Any = -1
 // cannot overflow.
 const MaxMagnitude = 1e50
 
-// Absent reports whether v is nil, or a nil pointer inside an interface.
+// Absent reports whether v is nil, a nil pointer inside an interface, or the
+// transpose of either.
 func Absent(v any) bool {
 	r := reflect.ValueOf(v)
-	return v == nil || (r.Kind() == reflect.Pointer || r.Kind() == reflect.Func) && r.IsNil()
+	if v == nil || (r.Kind() == reflect.Pointer || r.Kind() == reflect.Func) && r.IsNil() {
+		return true
+	}
+	transpose, ok := v.(mat.Untransposer)
+	return ok && !faults(func() { v = transpose.Untranspose() }) && Absent(v)
+}
+
+// faults reports whether call ends in a runtime error, as a method does when
+// its type wraps a nil matrix. Other panics are the caller's own, and go on.
+func faults(call func()) (faulted bool) {
+	defer func() {
+		p := recover()
+		_, faulted = p.(runtime.Error)
+		if p != nil && !faulted {
+			panic(p)
+		}
+	}()
+	call()
+	return false
 }
 
 // Shape checks that a is present and rows×cols.
@@ -42,7 +62,10 @@ func Shape(name string, a mat.Matrix, rows, cols int) error {
 	if Absent(a) {
 		return Errorf(name, "is missing")
 	}
-	r, c := a.Dims()
+	var r, c int
+	if faults(func() { r, c = a.Dims() }) {
+		return Errorf(name, "has no dimensions: it may wrap a nil matrix")
+	}
 	switch {
 	case r <= 0 || c <= 0:
 		return Errorf(name, "is empty")
