@@ -13,7 +13,8 @@ import (
 // first job to fail by index, do not depend on the scheduling.
 //
 // A panic in a job, which may be running the caller's own code, resumes on the
-// calling goroutine, where the caller can recover it.
+// calling goroutine, where the caller can recover it. A runtime error carries
+// the stack of its job in its message; any other value is left as it is.
 func Map[T any](n, workers int, job func(i int) (T, error)) ([]T, error) {
 	results, errs := make([]T, n), make([]error, n)
 	var (
@@ -25,6 +26,7 @@ func Map[T any](n, workers int, job func(i int) (T, error)) ([]T, error) {
 		group.Go(func() {
 			defer func() {
 				if p := recover(); p != nil {
+					p = withStack(p)
 					panicked.Store(&p)
 				}
 			}()
