@@ -18,9 +18,9 @@ import (
 // covariance w.
 //
 // Without a horizon it is the long-run average cost of a step, equation (6) of
-// Palan et al., and +Inf if the loop is not stable. With one it is the total
-// over the steps, plus xᵀQx for the final state, from a first state that is
-// distributed like the disturbance.
+// Palan et al., and +Inf if the loop is not stable, or is within round-off of
+// that. With one it is the total over the steps, plus xᵀQx for the final state,
+// from a first state that is distributed like the disturbance.
 func (p *Plant) Cost(ctx context.Context, policy *Policy, cost riccati.Cost, w mat.Matrix) (float64, error) {
 	if err := p.accepts(policy); err != nil {
 		return 0, err

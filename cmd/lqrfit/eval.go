@@ -63,8 +63,10 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	radius := dense.Radius(poles)
+	// Rounding can put a pole on either side of the circle. A finite cost is proof.
+	unproved := radius < 1 && files.Finite(cost) == nil
 	e := evaluation{
-		Stable: radius < 1, SpectralRadius: radius, Cost: files.Finite(cost),
+		Stable: radius < 1 && !unproved, SpectralRadius: radius, Cost: files.Finite(cost),
 		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
 	}
 	if len(f.demos.paths) > 0 {
@@ -73,7 +75,11 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		}
 	}
 	return f.deliver(cmd, e, func(p *page) {
-		p.poles(system.Plant, policy)
+		if unproved && system.Plant.Horizon() == 0 {
+			p.section("Closed loop: double precision cannot verify its stability, although its poles compute to a spectral radius of %v", radius)
+		} else {
+			p.poles(system.Plant, policy)
+		}
 		p.section("Expected cost: %.6g", cost)
 		if len(e.Identity) > 0 {
 			p.line("  with the identity for %s, which the system file does not give", strings.Join(e.Identity, ", "))
