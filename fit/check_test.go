@@ -11,6 +11,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 	"github.com/lqrfit/lqrfit/lti"
+	"github.com/lqrfit/lqrfit/riccati"
 )
 
 // With b = 1 the optimal gains are (-2, -1.5] for a = 2, and (-0.5, 0] for a = 0.5.
@@ -79,6 +80,31 @@ func TestCheckRecoversCostsOnPublishedPlants(t *testing.T) {
 func TestCheckRefusesLightlyDampedLoop(t *testing.T) {
 	plant := Must(lti.New(Rows{{1, 0.1}, {0, 1}}.Dense(), Rows{{0.005}, {0.1}}.Dense()))
 	if v := Must(fit.Check(t.Context(), plant, Rows{{-1, -0.5}}.Dense(), nil)); !v.Stable || v.Optimal || v.Distance < 0.1 {
+		t.Errorf("got %+v", v)
+	}
+}
+
+// A coupling too weak to matter must not change the verdict, wherever it is.
+func TestCheckIgnoresNegligibleCouplings(t *testing.T) {
+	for _, e := range []float64{0, 1e-6, 1e-9, 1e-12, 1e-17, 1e-30, 1e-100, 1e-300} {
+		for name, c := range map[string][3]Rows{
+			"barely moved":   {{{0.9, e}, {0, 0.5}}, {{e}, {0.1}}, {{0, -1}}},
+			"barely moving":  {{{0.9, 1}, {e, 0.5}}, {{1}, {0.1}}, {{e, -1}}},
+			"both":           {{{0.9, e}, {e, 0.5}}, {{e}, {0.1}}, {{e, -1}}},
+			"a feeble input": {{{0.9, 0}, {0, 0.5}}, {{0, e}, {0.1, e}}, {{0, -1}, {0, 0}}},
+		} {
+			v, err := fit.Check(t.Context(), Must(lti.New(c[0].Dense(), c[1].Dense())), c[2].Dense(), nil)
+			if err != nil || !v.Optimal {
+				t.Errorf("%s, by %g: got %+v, %v", name, e, v, err)
+			}
+		}
+	}
+}
+
+func TestCheckWithLargePoles(t *testing.T) {
+	a, b := LargePoles(2e4)
+	k := Must(riccati.Solve(t.Context(), a, b, riccati.Cost{Q: Diagonal(1, 1, 1), R: Diagonal(10)})).K
+	if v := Must(fit.Check(t.Context(), Must(lti.New(a, b)), k, nil)); !v.Optimal {
 		t.Errorf("got %+v", v)
 	}
 }

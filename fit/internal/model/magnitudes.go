@@ -78,10 +78,43 @@ func inferMagnitude(size []float64, coupling *dense.Matrix) bool {
 
 // BalancedMagnitudes returns units in which each state is moved by the inputs
 // about as much as it moves them in turn, under the stable gain k.
+//
+// Balance would give a signal that is all but cut off from the loop an extreme
+// unit, in which the round-off of a search is a large error in k. So the units
+// stop where a row or column of k would become too small to resolve.
 func (md *Model) BalancedMagnitudes(ctx context.Context, k *dense.Matrix) []float64 {
+	const least = 1e-3 // a search good to 1e-7 then keeps four digits of it
+	sx, su := md.CompleteMagnitudes(md.balanceGramians(ctx, k))
+	sizes := GainSizes(k).ScaleBy(dense.Reciprocals(su), nil)
+	columns := sizes.T()
+	for j := range sx {
+		sx[j] = max(sx[j], least/slices.Max(columns.Row(j)))
+	}
+	sizes.ScaleBy(nil, sx)
+	for i := range su {
+		su[i] *= min(1, slices.Max(sizes.Row(i))/least)
+	}
+	return slices.Concat(sx, su)
+}
+
+// GainSizes returns the size against which an error in each entry of k counts.
+// A gain typed with a fixed number of decimals has few digits in its small entries.
+func GainSizes(k *dense.Matrix) *dense.Matrix {
+	const small = 0.1
+	sizes := k.Abs()
+	floor := cmp.Or(min(small, slices.Max(sizes.Data)), small)
+	for i, v := range sizes.Data {
+		sizes.Data[i] = max(v, floor)
+	}
+	return sizes
+}
+
+// balanceGramians returns the sizes that equate the diagonals of the loop's two
+// Gramians, with zeros where there are none.
+func (md *Model) balanceGramians(ctx context.Context, k *dense.Matrix) []float64 {
 	size, b := make([]float64, md.N+md.M), md.Given.B[0]
 	loop := dare.NewLyapunov(md.N)
-	if !loop.Factor(ctx, md.Given.A[0].Clone().AddMul(1, b, k)) {
+	if !loop.FactorLoop(ctx, md.Given.A[0], b, k) {
 		return size
 	}
 	su := dense.Filled(md.M, 1)
