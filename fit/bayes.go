@@ -3,13 +3,12 @@ package fit
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/lqrfit/lqrfit/fit/internal/bayes"
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
+	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
-	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
@@ -68,17 +67,25 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		return nil, err
 	}
 
-	posterior := bayes.NewPosterior(ctx, md, s.TypicalState, s.TypicalInput)
-	sample, err := s.sample(ctx, posterior)
-	if errors.Is(err, bayes.ErrIllConditioned) {
-		err = fmt.Errorf("%w: %s", ErrNoPolicy, err.Error())
-	}
+	posterior, err := bayes.NewPosterior(ctx, md, s.TypicalState, s.TypicalInput)
 	if err != nil {
 		return nil, err
 	}
+	mode := posterior.Mode(ctx, following(s.Progress, PhaseMode))
+	if mode == nil || ctx.Err() != nil {
+		return nil, cmp.Or(ctx.Err(), errIllConditioned)
+	}
+	sample, err := s.sample(ctx, posterior, mode)
+	if err != nil {
+		return nil, err
+	}
+	estimate := posterior.InUserTerms(mode.Estimate)
+	if sample != nil {
+		estimate = posterior.Mean(sample)
+	}
 	late := outOfTime(s.BestEffort, ctx.Err())
 	ctx = finishing(ctx, s.BestEffort)
-	proof, err := certify.Near(ctx, md, posterior.Mean(sample), descentMargin)
+	proof, err := certify.Near(ctx, md, estimate, descentMargin)
 	if err != nil {
 		return nil, err
 	}
@@ -87,40 +94,31 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	r.Backend, r.Stop = BuiltIn, Converged
-	if len(sample) > 1 {
+	found := diagnose(ctx, posterior.Model, posterior.Prior, mode)
+	r.Backend, r.Stop, r.Warnings, r.Unexcited = BuiltIn, Stop(mode.Stop), found.warnings, found.unexcited
+	if sample != nil {
 		r.Uncertainty = (*Uncertainty)(posterior.Uncertainty(ctx, sample, proof.Estimate.Gains))
-	}
-	if doubt := sample.Doubt(md.M, md.N); doubt != "" {
-		r.Stop, r.Warnings = IterationLimit, []Warning{{NotConverged, doubt}}
+		if doubt := sample.Doubt(md.M, md.N); doubt != "" {
+			r.Stop, r.Warnings = IterationLimit, append(r.Warnings, Warning{NotConverged, doubt})
+		}
 	}
 	if late {
 		r.Stop = Deadline
-		return r, nil
 	}
-	plain, _, err := regress.Plain(ctx, md, BuiltIn.solver())
-	if err != nil {
-		return nil, err
-	}
-	r.Warnings = append(r.Warnings, compareWithPlain(md, proof.Estimate.Gains, plain)...)
 	return r, nil
 }
 
-// sample returns the chains, or else the mode as a chain of one draw.
-func (s BayesSettings) sample(ctx context.Context, posterior *bayes.Posterior) (bayes.Sample, error) {
-	mode, err := posterior.FindMode(ctx, s.Workers, following(s.Progress, PhaseMode))
-	if err != nil {
-		return nil, err
-	}
+// sample returns the chains, or nil if the mode must serve.
+func (s BayesSettings) sample(ctx context.Context, posterior *bayes.Posterior, mode *descent.Mode) (bayes.Sample, error) {
 	if s.Mode {
-		return mode.Sample(), nil
+		return nil, nil
 	}
 	sample, err := posterior.Sample(ctx, mode, cmp.Or(s.Chains, defaultChains), s.Seed, s.Workers, following(s.Progress, PhaseSampling))
 	if err != nil && !outOfTime(s.BestEffort, err) {
 		return nil, err
 	}
 	if len(sample) < minChains {
-		return mode.Sample(), nil
+		return nil, nil
 	}
 	return sample, nil
 }

@@ -82,7 +82,7 @@ func (p Problem) readRows(ctx context.Context, md *model.Model) ([]*model.Batch,
 	}
 	data := make([]*model.Batch, max(1, md.Plant.Horizon()))
 	for t := range data {
-		data[t] = &model.Batch{Moments: model.NewMoments(md.N, md.M), X: dense.New(0, md.Width), U: dense.New(0, md.M)}
+		data[t] = &model.Batch{Moments: model.NewMoments(md.N, md.M, len(data)), X: dense.New(0, md.Width), U: dense.New(0, md.M)}
 	}
 	x, u := dense.Filled(md.Width, 1), make([]float64, md.M)
 	for r := range rows {

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
@@ -44,15 +43,4 @@ func (r *Result) describe(md *model.Model, g model.Gains) (*Result, error) {
 		r.OperatingPoint = &Point{state, input}
 	}
 	return r, nil
-}
-
-// compareWithPlain warns if the plain fit is better by more than chance explains,
-// and by enough to matter: a tenth of its loss, and a thousandth of the inputs'.
-func compareWithPlain(md *model.Model, g, plain model.Gains) []Warning {
-	ours, least := regress.Value(md, g), regress.Value(md, plain)
-	if ours > 1.1*least && ours-least > 1e-3*regress.Unit(md)*md.Count() && regress.Confidence(md, ours, least) > 0.9999 {
-		return []Warning{{NotLQRLike, fmt.Sprintf(
-			"plain regression explains the demonstrations far better (objective %.4g against %.4g): the expert may not be LQR-like, or A and B may be wrong", least, ours)}}
-	}
-	return nil
 }

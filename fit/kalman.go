@@ -3,10 +3,13 @@ package fit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
+	"github.com/lqrfit/lqrfit/fit/internal/certify"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
+	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/riccati"
 )
 
@@ -37,13 +40,10 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	}
 
 	search := &search{md: md, settings: s}
-	recipe := search.byDefault
-	if s.Paper {
-		recipe = search.byPaper
-	} else if p.Ridge == nil {
-		search.md = withCappedRidge(md)
+	if !s.Paper && p.Ridge == nil {
+		search.md = withoutRidge(md)
 	}
-	best, err := search.run(ctx, recipe)
+	best, err := search.run(ctx)
 	if err != nil {
 		// Work that was cut short says nothing about whether a policy exists.
 		return nil, cmp.Or(ctx.Err(), err)
@@ -53,12 +53,37 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	r.Objective += regress.GuessTerm(md, best.proof.Estimate.Costs, nil)
-	r.Stop, r.Iterations, r.Descended, r.Backend, r.Warnings = Stop(best.stop), best.iterations, best.descended, s.Backend, best.warnings
+	r.Objective, r.Stop, r.Backend = objective(md, best.proof.Estimate), Stop(best.stop), s.Backend
+	r.Iterations, r.Descended = best.iterations, best.mode != nil
+	r.Warnings, r.Unexcited = best.findings.warnings, best.findings.unexcited
 	if outOfTime(s.BestEffort, ctx.Err()) {
 		r.Stop, r.Warnings = Deadline, nil
 	}
 	return r, nil
+}
+
+// run follows the chosen recipe, unless the plain fit settles the matter.
+func (s *search) run(ctx context.Context) (best *candidate, err error) {
+	if s.regression, err = regress.Regress(ctx, s.md, s.settings.Backend.solver()); err != nil {
+		return nil, err
+	}
+	if s.md.Form.CrossTerm {
+		if proof, err := certify.Stabilizing(ctx, s.md, s.regression.Gains); err == nil {
+			return &candidate{proof: proof, stop: model.Converged}, nil
+		}
+	}
+	if s.settings.Paper {
+		return s.byPaper(ctx)
+	}
+	return s.byDefault(ctx)
+}
+
+// withoutRidge drops the default ridge, whose place the prior takes. It is in
+// the user's units, so it could outweigh any amount of data.
+func withoutRidge(md *model.Model) *model.Model {
+	out := *md
+	out.Regularizers.Ridge = dense.New(md.M, md.N)
+	return &out
 }
 
 func stabilizable(ctx context.Context, md *model.Model) error {
@@ -66,5 +91,9 @@ func stabilizable(ctx context.Context, md *model.Model) error {
 		return nil
 	}
 	a, b := md.Plant.At(0)
-	return riccati.Stabilizable(ctx, a, b)
+	err := riccati.Stabilizable(ctx, a, b)
+	if errors.Is(err, riccati.ErrNoSolution) {
+		return fmt.Errorf("%w: %w", ErrNoPolicy, err)
+	}
+	return err
 }

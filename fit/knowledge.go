@@ -15,7 +15,7 @@ func (c Cost) any() bool {
 
 // form turns knowledge of the cost into its form.
 func (c Cost) form(md *model.Model) (model.Form, error) {
-	n, m, f := md.N, md.M, model.Form{StageCosts: 1, CrossTerm: c.CrossTerm}
+	n, m, f := md.N, md.M, model.Form{StageCosts: 1, CrossTerm: c.CrossTerm, Guessed: c.Guess != nil}
 	known := !valid.Absent(c.R)
 	switch {
 	case c.PerStep && !md.Finite():

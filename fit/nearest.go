@@ -34,13 +34,11 @@ func newNearest(ctx context.Context, plant *lti.Plant, k *dense.Matrix) (*neares
 	if err != nil {
 		return nil, err
 	}
-	// A gain typed with a fixed number of decimals has few digits in its small entries.
-	sizes, weights, floor := k.Clone(), k.Clone(), cmp.Or(min(0.1, floats.Norm(k.Data, math.Inf(1))), 0.1)
-	for i, v := range k.Data {
-		sizes.Data[i] = max(math.Abs(v), floor)
-		weights.Data[i] = 1 / (sizes.Data[i] * sizes.Data[i])
-	}
+	sizes := model.GainSizes(k)
+	weights := dense.Uniform(k.Rows, k.Cols, 1)
+	floats.Div(weights.Data, floats.MulTo(make([]float64, len(k.Data)), sizes.Data, sizes.Data))
 	md := *empty
+	md.Pooled = true
 	md.Regularizers = model.Regularizers{Ridge: weights, Centre: k}
 	md.Typical = empty.NewScaling(empty.CompleteMagnitudes(empty.BalancedMagnitudes(ctx, k)))
 	return &nearest{&md, k, sizes}, nil
@@ -58,45 +56,60 @@ func (v *nearest) distance(c *certify.Proof) (distance float64, entry int) {
 // run solves the SDP in (P, Q, R) with K fixed. The gain of its cost is then
 // near K, if any is, and a descent takes it as near as it can go.
 func (v *nearest) run(ctx context.Context, solver backend.Backend, tolerance float64) (*certify.Proof, error) {
+	const (
+		matchMargin = 1e-12 // the accuracy of the SDP
+		exact       = 1e-7  // a distance that no descent would shorten
+	)
 	matched, err := admm.Match(ctx, v.md, solver, model.Gains{v.gain})
 	if err != nil {
 		return nil, err
 	}
 	best, err := certify.Near(ctx, v.md, matched, matchMargin)
-	if err != nil {
-		return nil, err
-	}
-	// Each further try starts deeper inside the cones.
-	for _, lift := range []float64{1e-6, 1e-2, 1} {
-		if distance, _ := v.distance(best); distance <= min(tolerance, 1e-7) || distance <= tolerance && lift > 1e-6 {
+	prior, enough := descent.NewPrior(ctx, v.md, v.regression(), dense.Filled(v.md.N, 1), dense.Filled(v.md.M, 1)), min(tolerance, exact)
+	for _, from := range []*descent.Point{descent.NewPoint(v.md, prior).MoveTo(matched.Costs, exactLift), descent.NewPoint(v.md, prior)} {
+		before := math.Inf(1)
+		if err == nil {
+			before, _ = v.distance(best)
+		}
+		if before <= enough {
 			break
 		}
-		next, err := v.approach(ctx, best, lift, tolerance)
-		if err != nil && !foundNothing(err) {
-			return nil, err
-		}
-		if err == nil {
-			before, _ := v.distance(best)
+		next, failure := v.approach(ctx, prior, from, tolerance)
+		if failure == nil {
 			if after, _ := v.distance(next); after < before {
-				best = next
+				best, err = next, nil
 			}
 		}
+		enough = tolerance
 	}
-	return best, nil
+	return best, cmp.Or(ctx.Err(), err)
+}
+
+// regression presents the gain as a plain fit that is exact but for round-off.
+func (v *nearest) regression() *regress.Regression {
+	const roundOff = 1e-7
+	return &regress.Regression{Gains: model.Gains{v.gain}, Noise: regress.Noise{Deviation: dense.Filled(v.md.M, roundOff), Spare: math.Inf(1)}}
 }
 
 // approach descends on the sum of squared errors. Where that leaves one entry
 // just too far, it trades the others against it.
-func (v *nearest) approach(ctx context.Context, from *certify.Proof, lift, tolerance float64) (*certify.Proof, error) {
-	d := descent.NewSearch(v.md, from.Estimate)
-	d.Run(ctx, lift, 0, func(int, float64) {})
-	if sum := regress.Value(v.md, d.Estimate().Gains); sum > tolerance*tolerance && sum < tolerance*tolerance*float64(len(v.gain.Data)) {
-		box, reach := *v.md, 0.99*tolerance // just inside, for round-off
-		box.Bounds = model.Bounds{Lower: v.gain.Clone().Add(-reach, v.sizes), Upper: v.gain.Clone().Add(reach, v.sizes), Any: true}
-		d = descent.NewSearch(&box, d.Estimate())
-		d.Restore(ctx)
+func (v *nearest) approach(ctx context.Context, prior *descent.Prior, from *descent.Point, tolerance float64) (*certify.Proof, error) {
+	md := v.md
+	mode := descent.NewSearch(from).Run(ctx, v.regression())
+	if mode == nil {
+		return nil, errIllConditioned
 	}
-	return certify.Near(ctx, v.md, d.Estimate(), descentMargin)
+	nearest := mode.Estimate
+	if sum := regress.Value(md, nearest.Gains); sum > tolerance*tolerance && sum < tolerance*tolerance*float64(len(v.gain.Data)) {
+		box, reach := *md, 0.99*tolerance // just inside, for round-off
+		box.Bounds = model.Bounds{Lower: v.gain.Clone().Add(-reach, v.sizes), Upper: v.gain.Clone().Add(reach, v.sizes), Any: true}
+		boxed := descent.NewPoint(&box, prior)
+		copy(boxed.X, mode.X)
+		if descent.NewSearch(boxed).Restore(ctx) {
+			nearest = boxed.Estimate()
+		}
+	}
+	return certify.Near(ctx, md, nearest, descentMargin)
 }
 
 // whyNotOptimal names a property of every LQR loop that this one lacks. Since

@@ -36,6 +36,9 @@ type Result struct {
 	Uncertainty *Uncertainty
 	// Warnings lists reasons to look twice. The policy is verified regardless.
 	Warnings []Warning
+	// Unexcited lists the states, from 0, that the demonstrations move too little,
+	// or too much in step with others, to show their gains. A warning says so too.
+	Unexcited []int
 
 	// Stop says why the work that gave Policy ended, and Iterations how long
 	// ADMM ran in the start that it came from.
@@ -88,6 +91,13 @@ const (
 	NotConverged WarningKind = "not converged"
 	// NotLQRLike means that plain regression explains the data far better.
 	NotLQRLike WarningKind = "not LQR-like"
+	// MinimumEnergy means that the fit has fallen back on the gain that merely
+	// stabilises the plant, which owes nothing to the data.
+	MinimumEnergy WarningKind = "minimum energy"
+	// PoorFit means that the policy explains little of the demonstrated inputs.
+	PoorFit WarningKind = "poor fit"
+	// NotExcited means that the demonstrations leave part of the gain open.
+	NotExcited WarningKind = "not excited"
 )
 
 // Point is a state and an input.

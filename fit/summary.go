@@ -29,7 +29,7 @@ func NewSummary(plant *lti.Plant) (*Summary, error) {
 	}
 	s := &Summary{n: n, m: m, stages: make([]*model.Moments, max(1, plant.Horizon()))}
 	for t := range s.stages {
-		s.stages[t] = model.NewMoments(n, m)
+		s.stages[t] = model.NewMoments(n, m, len(s.stages))
 	}
 	return s, nil
 }

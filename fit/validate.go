@@ -30,7 +30,7 @@ func (p Problem) model(ctx context.Context) (md *model.Model, err error) {
 		if err := valid.AllPositive("InputWeights", p.InputWeights, m); err != nil {
 			return nil, err
 		}
-		md.InputWeights = slices.Clone(p.InputWeights)
+		md.InputWeights, md.Pooled = slices.Clone(p.InputWeights), true
 	}
 	if md.Regularizers, err = p.readRegularizers(m, n); err != nil {
 		return nil, err

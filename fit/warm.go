@@ -1,54 +1,10 @@
 package fit
 
 import (
-	"cmp"
-	"context"
-
-	"github.com/lqrfit/lqrfit/fit/internal/admm"
-	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
-	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dare"
-	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
-
-// refit starts from the cost of an earlier result. With data to spare, one
-// penalised descent follows them. With less, a descent would overfit, so it
-// takes one short start of ADMM.
-func (s *search) refit(ctx context.Context) (*candidate, error) {
-	md := s.md
-	c, err := readWarm(md, s.settings.Warm)
-	if err != nil {
-		return nil, err
-	}
-	from := model.Estimate{Costs: c, Gains: s.plain.Clone()} // the plain fit supplies the offsets
-	if !descent.NewLQRMap(md, md.Typical).Solve(ctx, from.Costs, from.Gains) {
-		return nil, cmp.Or(ctx.Err(), valid.Errorf("Warm", "has a cost that does not suit this plant"))
-	}
-	if parameters, spare := regress.DegreesOfFreedom(md); spare >= parameters {
-		return s.descend(ctx, descent.NewSearch(md, from), 0, 0, 2/spare)
-	}
-	program, err := admm.NewProgram(md)
-	if err != nil {
-		return nil, err
-	}
-	settings := s.inTypicalScaling(s.admmSettings(0))
-	settings.Iterations = (settings.Iterations + 1) / 2
-	a, err := program.NewStart(settings)
-	if err != nil {
-		return nil, err
-	}
-	a.Resume(from, func(c model.Costs, g model.Gains) (values []*dense.Matrix) {
-		lqr := descent.NewLQRMap(md, md.Typical)
-		lqr.Solve(ctx, c, g)
-		for _, stage := range lqr.Stages {
-			values = append(values, stage.P)
-		}
-		return values
-	})
-	return s.runADMM(ctx, a, 0)
-}
 
 // readWarm returns the costs of r in the typical scaling, keeping only what this
 // problem's form leaves free.

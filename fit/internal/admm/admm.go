@@ -31,7 +31,7 @@ type Settings struct {
 	Tolerance, RelativeTolerance float64
 
 	// Progress, if not nil, follows each iteration. The violation is the norm of M.
-	Progress func(iteration int, objective, violation float64)
+	Progress func(iteration int, g model.Gains, violation float64)
 }
 
 // Start is one run of the algorithm.
@@ -99,22 +99,6 @@ func (a *Start) Randomize(rng *rand.Rand) {
 	md.Form.CopyUnknowns(a.costs(), drawn)
 }
 
-// Resume moves a start in the typical scaling to the costs of from. Given those
-// costs at ADMM's scale, solve must set the gains and return each stage's P.
-func (a *Start) Resume(from model.Estimate, solve func(model.Costs, model.Gains) []*dense.Matrix) {
-	md, scale := a.md, a.reference.scale
-	if md.Form.Reference == nil {
-		scale = md.ScaleToUnitR(from.Costs[:md.Form.StageCosts])
-	}
-	for i, matrix := range from.Costs {
-		a.matrices[i].Copy(matrix).Scale(scale)
-	}
-	a.gains = from.Gains
-	for t, p := range solve(a.costs(), a.gains) {
-		a.matrices[valueIndex(md, t)].Copy(p)
-	}
-}
-
 // Run is Algorithm 1. It returns why it ended, and after how many iterations.
 func (a *Start) Run(ctx context.Context) (stop model.Stop, iterations int, err error) {
 	s := a.settings
@@ -131,7 +115,7 @@ func (a *Start) Run(ctx context.Context) (stop model.Stop, iterations int, err e
 
 		iterations++
 		if s.Progress != nil {
-			s.Progress(iterations, regress.Value(a.md, a.gains), violation)
+			s.Progress(iterations, a.gains, violation)
 		}
 		if iterations > 1 && (moved < s.Tolerance || relative < s.RelativeTolerance) {
 			return model.Converged, iterations, nil

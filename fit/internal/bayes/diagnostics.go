@@ -17,10 +17,7 @@ func (s Sample) Doubt(m, n int) string {
 			unfinished++
 		}
 	}
-	switch {
-	case len(chains) == 1 && unfinished == 1:
-		return "the search for the posterior mode reached its iteration limit, so the policy may be short of the best"
-	case 2*unfinished > len(chains):
+	if 2*unfinished > len(chains) {
 		return fmt.Sprintf("the sampler has not converged: %d of its %d chains were stuck or still searching, so the error bars are rough", unfinished, len(chains))
 	}
 	for e := range m * n {

@@ -1,10 +1,12 @@
 // Package bayes samples the posterior distribution of the cost, and judges its
-// own sample. The prior is in package descent, and the likelihood in regress.
+// own sample. The prior and the search are in package descent, and the
+// likelihood in regress.
 package bayes
 
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,68 +18,90 @@ import (
 )
 
 // Posterior is the distribution of the cost given the demonstrations. It is
-// read-only once built, rounded, and in the typical scaling throughout.
+// read-only once built.
 type Posterior struct {
-	md    *model.Model
-	plant *model.Scaling // the typical scaling's plant, rounded, with units of one
-	data  *regress.Observations
-	prior *descent.Prior
-
-	meanInput []float64 // the centre of the prior on the offsets
-	variables int       // those of the prior, then the offsets
+	given *model.Model
+	// Model is the problem in typical units, with the loss of its likelihood.
+	Model      *model.Model
+	Regression *regress.Regression
+	Prior      *descent.Prior
 }
 
-// offsetSpread is the deviation of the prior on an offset, in typical inputs:
-// wide enough that one demonstration outweighs it.
-const offsetSpread = 3
-
-// Progress follows one chain or search for the mode. It may be nil.
+// Progress follows one chain or search. It may be nil.
 type Progress func(start, iteration int, objective float64)
 
-// NewPosterior returns the posterior of md. The typical state and input, in the
-// user's units, may be nil.
-func NewPosterior(ctx context.Context, md *model.Model, typicalState, typicalInput []float64) *Posterior {
-	n, m := md.N, md.M
-	p := &Posterior{md: md, plant: roundedPlant(md), data: regress.NewObservations(md), meanInput: make([]float64, m)}
-	x := dense.New(p.data.X.Rows, n).CopyBlock(p.data.X, 0, 0)
-	sizes := descent.ServiceMagnitudes(ctx, p.plant, dense.New(n, n).AddTMul(1/p.data.Rows, x, x))
-	if typicalState != nil {
-		floats.DivTo(sizes[:n], typicalState, md.Typical.X)
+// NewPosterior returns the posterior of md, whose loss is the square or Huber's.
+// The typical state and input, in the user's units, may be nil.
+func NewPosterior(ctx context.Context, md *model.Model, typicalState, typicalInput []float64) (p *Posterior, err error) {
+	p = &Posterior{given: md, Model: md.Normalized(keptBits(ctx, md))}
+	p.Model.Form.Pull = nil // a guess is in the prior alone
+	if md.Loss.Kind == model.Square {
+		p.Regression, err = regress.Regress(ctx, p.Model, nil)
+	} else {
+		p.Model, p.Regression, err = regress.RegressStudent(ctx, p.Model)
 	}
-	if typicalInput != nil {
-		floats.DivTo(sizes[n:], typicalInput, md.Typical.U)
+	if err != nil {
+		return nil, err
 	}
-	model.RoundRelative(sizes)
-	p.prior = descent.NewPrior(md, sizes)
-	p.variables = p.prior.Variables + m*(md.Width-n)
-	if md.Affine() {
-		means := md.Data[0].Moments.Factor.Row(0)
-		floats.DivTo(p.meanInput, means[1+n:], md.Typical.U)
-		floats.Scale(1/means[0], p.meanInput)
-		model.RoundAbsolute(p.meanInput, 1)
-	}
-	return p
+	p.Prior = descent.NewPrior(ctx, p.Model, p.Regression, relativeSizes(typicalState, md.Typical.X), relativeSizes(typicalInput, md.Typical.U))
+	return p, err
 }
 
-func roundedPlant(md *model.Model) *model.Scaling {
-	a, b := md.Typical.A[0].Clone(), md.Typical.B[0].Clone()
-	model.RoundRelative(a.Data)
-	model.RoundRelative(b.Data)
-	for i := range md.N {
-		// A slow pole shows only in the later digits of the diagonal.
-		a.Set(i, i, math.Round(md.Given.A[0].At(i, i)*0x1p34)/0x1p34)
+// keptBits returns a precision six digits finer than the noise, so that rounding
+// to it loses nothing.
+func keptBits(ctx context.Context, md *model.Model) int {
+	const finer, all = 20, 53
+	r, err := regress.Regress(ctx, regress.WithSquareLoss(regress.Unregularized(md)), nil)
+	if err != nil {
+		return all
 	}
-	plant := *md.Given
-	plant.A, plant.B = []*dense.Matrix{a}, []*dense.Matrix{b}
-	return &plant
+	_, exponent := math.Frexp(slices.Min(floats.MulTo(make([]float64, md.M), r.Noise.Deviation, md.Typical.InverseU)))
+	return min(all, finer-min(exponent, 0))
 }
 
-func (p *Posterior) report(progress Progress, start, iteration int, d *draw) {
-	if progress != nil {
-		progress(start, iteration, regress.Value(p.md, model.Gains{p.inUserUnits(d.theta.Clone())}))
+func relativeSizes(sizes, typical []float64) (relative []float64) {
+	for i, size := range sizes {
+		relative = append(relative, float64(float32(size/typical[i]))) // rounded, as the model is
 	}
+	return relative
 }
 
-func (p *Posterior) inUserUnits(theta *dense.Matrix) *dense.Matrix {
-	return theta.ScaleBy(p.md.Typical.U, append(slices.Clone(p.md.Typical.InverseX), 1)[:p.md.Width])
+// Mode returns the most probable cost, or nil if the Riccati equation fails. It
+// starts from the prior's centre, and while the data are unexplained from a few
+// draws of the prior too.
+func (p *Posterior) Mode(ctx context.Context, progress Progress) (best *descent.Mode) {
+	const starts = 4
+	for start := 0; start < starts && ctx.Err() == nil && (best == nil || best.Unexplained()); start++ {
+		point := descent.NewPoint(p.Model, p.Prior)
+		if start > 0 {
+			dense.FillNormal(point.X, rand.New(rand.NewPCG(0, uint64(start)))) // the mode has no seed
+		}
+		search := descent.NewSearch(point)
+		if progress != nil {
+			search.Progress = func(stage int, g model.Gains) { progress(start, stage, p.objective(g)) }
+		}
+		if mode := search.Run(ctx, p.Regression); mode != nil && (best == nil || mode.Score < best.Score) {
+			best = mode
+		}
+	}
+	return best
+}
+
+// objective is the user's, for the gains g of the posterior's model.
+func (p *Posterior) objective(g model.Gains) float64 {
+	return regress.Value(p.given, p.inUserUnits(g.Clone()))
+}
+
+func (p *Posterior) inUserUnits(g model.Gains) model.Gains {
+	g[0].ScaleBy(p.given.Typical.U, dense.Reciprocals(p.given.ColumnSizes()))
+	return g
+}
+
+// InUserTerms returns an estimate for the posterior's model as one for the user's.
+func (p *Posterior) InUserTerms(e model.Estimate) model.Estimate {
+	md, c := p.given, e.Costs.Clone()
+	if md.Form.Reference != nil {
+		c.Scale(md.ScaleToUnitR(c) / md.ScaleToUnitR(model.Costs{md.Form.Reference}))
+	}
+	return model.Estimate{Costs: c, Gains: p.inUserUnits(e.Gains.Clone())}
 }

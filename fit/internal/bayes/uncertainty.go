@@ -25,17 +25,13 @@ func (s Sample) draws() (all []*draw) {
 // Mean returns the sample's mean cost, whose optimal policy has the lowest
 // posterior expected cost.
 func (p *Posterior) Mean(sample Sample) model.Estimate {
-	md, draws := p.md, sample.draws()
+	md, draws := p.given, sample.draws()
 	c, g := md.NewCosts(), md.NewGains()
 	for _, d := range draws {
 		c[0].Add(1/float64(len(draws)), d.cost)
 		g[0].Add(1/float64(len(draws)), d.theta)
 	}
-	if md.Form.Reference != nil {
-		c.Scale(md.ScaleToUnitR(c) / md.ScaleToUnitR(model.Costs{md.Form.Reference}))
-	}
-	p.inUserUnits(g[0])
-	return model.Estimate{Costs: c, Gains: g}
+	return p.InUserTerms(model.Estimate{Costs: c, Gains: g})
 }
 
 // entry returns parameter (i, j) of each draw.
@@ -57,7 +53,7 @@ type Uncertainty struct {
 
 // Uncertainty returns the error bars about the gains g.
 func (p *Posterior) Uncertainty(ctx context.Context, sample Sample, g model.Gains) *Uncertainty {
-	md, draws, chains := p.md, sample.draws(), len(sample)
+	md, draws, chains := p.given, sample.draws(), len(sample)
 	k := md.Typical.ImportGain(dense.New(md.M, md.N), g[0])
 	low, high := k.Clone(), k.Clone()
 	u := &Uncertainty{Draws: len(draws), Noise: make([]float64, md.M), ExcessCost: p.excessCost(ctx, draws, k)}
@@ -68,7 +64,7 @@ func (p *Posterior) Uncertainty(ctx context.Context, sample Sample, g model.Gain
 			high.Set(i, j, max(to, k.At(i, j)))
 		}
 		for _, d := range draws {
-			u.Noise[i] += size * math.Sqrt(d.variance[i]) / float64(len(draws))
+			u.Noise[i] += size * d.noise[i] / float64(len(draws))
 		}
 	}
 	u.Low, u.High = low.ScaleBy(md.Typical.U, md.Typical.InverseX).Dense(), high.ScaleBy(md.Typical.U, md.Typical.InverseX).Dense()
@@ -93,7 +89,7 @@ func interval(values []float64, chains float64) (low, high float64) {
 // excessCost returns the geometric mean over the draws of the cost of k over the
 // optimal cost, less one, for a disturbance of covariance I in the typical frame.
 func (p *Posterior) excessCost(ctx context.Context, draws []*draw, k *dense.Matrix) (mean float64) {
-	md := p.md
+	md := p.given
 	loop, lyapunov := md.Typical.NewLoop(0), dare.NewLyapunov(md.N)
 	loop.K.Copy(k)
 	loop.Update()

@@ -1,7 +1,9 @@
 package certify
 
 import (
+	"context"
 	"fmt"
+	"math"
 
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/dare"
@@ -19,12 +21,20 @@ type BoundsError struct {
 func (e *BoundsError) Error() string { return ErrInfeasible.Error() + ": " + e.detail }
 func (e *BoundsError) Unwrap() error { return ErrInfeasible }
 
+// boundTolerance is how far outside its bounds an entry of K may end: both in the
+// user's units, and relative to the gain's own scale.
+const boundTolerance = 1e-6
+
 func checkBounds(md *model.Model, e model.Estimate) error {
-	b := md.Bounds
+	b, s, scale := md.Bounds, md.Typical, md.GainScale(e.Gains)
 	for _, theta := range e.Gains {
-		if excess, i, j := b.Clip(theta.Clone()); excess > model.BoundTolerance {
-			return &BoundsError{e, fmt.Sprintf("one search ended at %.4g in row %d, column %d of K, where the bounds are %g to %g",
-				theta.At(i, j), i+1, j+1, b.Lower.At(i, j), b.Upper.At(i, j))}
+		for k := range md.M * md.N {
+			i, j := k/md.N, k%md.N
+			v := theta.At(i, j)
+			if !(math.Abs(v-b.Clamp(i, j, v)) <= boundTolerance*min(1, scale*s.U[i]/s.X[j])) {
+				return &BoundsError{e, fmt.Sprintf("one search ended at %.4g in row %d, column %d of K, where the bounds are %g to %g",
+					v, i+1, j+1, b.Lower.At(i, j), b.Upper.At(i, j))}
+			}
 		}
 	}
 	return nil
@@ -32,14 +42,18 @@ func checkBounds(md *model.Model, e model.Estimate) error {
 
 // snap moves a gain that is just outside its bounds onto them, so that a zero is
 // exactly zero, provided that the certificate still holds. It returns the residual.
-func snap(b model.Bounds, stage *dare.Stage, cost dare.Cost, next *dense.Matrix, residual float64) float64 {
+func snap(ctx context.Context, md *model.Model, stage *dare.Stage, cost dare.Cost, next *dense.Matrix, residual float64) float64 {
 	optimal, clipped := stage.K.Clone(), stage.K.Clone()
-	excess, _, _ := b.Clip(clipped)
-	if excess == 0 || excess > model.BoundTolerance {
+	if excess, _, _ := md.Bounds.Clip(clipped); excess == 0 {
 		return residual
 	}
+	move := md.Typical.ImportGain(clipped.Clone(), clipped.Clone().Add(-1, optimal)).Norm()
 	stage.SetGain(clipped)
-	if snapped := stage.Residual(cost, next); snapped <= maxResidual {
+	// These are the checks that package riccati made of the optimal gain.
+	const maxResidual = 1e-8
+	snapped := stage.Residual(cost, next)
+	if move <= boundTolerance*md.GainScale(model.Gains{optimal}) && snapped <= maxResidual && stage.Check(cost, next) != dare.Fails &&
+		(md.Finite() || dare.NewLyapunov(md.N).FactorLoop(ctx, stage.A, stage.B, stage.K)) {
 		return snapped
 	}
 	stage.SetGain(optimal)

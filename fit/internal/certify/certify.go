@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -41,9 +42,6 @@ type Stage struct {
 	Cost dare.Cost
 	P    *dense.Matrix
 }
-
-// maxResidual is the relative error in (7) that package fit promises.
-const maxResidual = 1e-8
 
 // Near is Exactly for costs that may lie on the edge of their cones. With a mode
 // on the unit circle, a singular Q has no stabilising solution, so the costs
@@ -94,6 +92,9 @@ func solve(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, erro
 			return nil, errors.New("the cost is not positive definite")
 		}
 	}
+	if !hasForm(md, given) {
+		return nil, errors.New("the cost is not of the form that was asked for")
+	}
 	proof := &Proof{Stages: make([]Stage, len(md.Data)), Estimate: model.Estimate{Costs: e.Costs, Gains: e.Gains.Clone()}}
 	for t := range proof.Stages {
 		proof.Stages[t].Cost = md.NewStageCost().Split(given[md.Form.Index(t)])
@@ -113,12 +114,7 @@ func solve(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, erro
 		stage := dare.NewStage(md.Given.A[t], md.Given.B[t])
 		proof.Stages[t].P = stage.P.Copy(dense.From(solutions[t].P))
 		stage.SetGain(dense.From(solutions[t].K))
-		residual := snap(md.Bounds, stage, proof.Stages[t].Cost, next, solutions[t].Residual)
-		if moved := !mat.Equal(stage.K.Dense(), solutions[t].K); moved && !holds(ctx, md, stage, proof.Stages[t].Cost, next) {
-			stage.SetGain(dense.From(solutions[t].K))
-			residual = solutions[t].Residual
-		}
-		proof.Residual = max(proof.Residual, residual)
+		proof.Residual = max(proof.Residual, snap(ctx, md, stage, proof.Stages[t].Cost, next, solutions[t].Residual))
 		proof.Estimate.Gains[t].SetBlock(0, 0, stage.K)
 		next = stage.P
 	}
@@ -126,10 +122,15 @@ func solve(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, erro
 	return proof, err
 }
 
-// holds repeats, for a gain that has been moved, the checks that package riccati
-// made of the optimal one.
-func holds(ctx context.Context, md *model.Model, s *dare.Stage, cost dare.Cost, next *dense.Matrix) bool {
-	return s.Check(cost, next) != dare.Fails && (md.Finite() || dare.NewLyapunov(md.N).FactorLoop(ctx, s.A, s.B, s.K))
+// hasForm reports whether the costs c are zero wherever the problem says so: off
+// the diagonal of a diagonal block, and in a cross term that was not allowed.
+func hasForm(md *model.Model, c model.Costs) bool {
+	allowed := md.NewCosts()
+	for t := 0; md.Form.KnownR != nil && t < md.Form.StageCosts; t++ {
+		allowed[t].SetBlock(md.N, md.N, md.Form.KnownR)
+	}
+	md.Form.CopyUnknowns(allowed, c)
+	return slices.EqualFunc(allowed, c, func(a, b *dense.Matrix) bool { return slices.Equal(a.Data, b.Data) })
 }
 
 // inUserScale returns the costs c of the typical scaling as a result states them.

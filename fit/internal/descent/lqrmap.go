@@ -14,20 +14,19 @@ import (
 // back again, at O(n³) a stage. A search over costs through it meets the
 // Kalman constraint at every step.
 type LQRMap struct {
-	md      *model.Model
-	scaling *model.Scaling
-	Stages  []*dare.Stage // as the last Solve left them
-	solver  *dare.Solver  // nil with a finite horizon
+	md     *model.Model
+	Stages []*dare.Stage // as the last Solve left them
+	solver *dare.Solver  // nil with a finite horizon
 
 	cost                                 dare.Cost
 	z, bz, adjoint, next, lifted, pushed *dense.Matrix
 }
 
-// NewLQRMap returns the map for costs in the given scaling.
-func NewLQRMap(md *model.Model, scaling *model.Scaling) *LQRMap {
-	n, m := md.N, md.M
+// NewLQRMap returns the map for costs in the typical scaling.
+func NewLQRMap(md *model.Model) *LQRMap {
+	n, m, scaling := md.N, md.M, md.Typical
 	l := &LQRMap{
-		md: md, scaling: scaling, cost: md.NewStageCost(),
+		md: md, cost: md.NewStageCost(),
 		z: dense.New(m, n), bz: dense.New(n, n), adjoint: dense.New(n, n), next: dense.New(n, n),
 		lifted: dense.New(n+m, n).AddDiagonal(1), pushed: dense.New(n+m, n),
 	}
@@ -50,7 +49,7 @@ func (l *LQRMap) Solve(ctx context.Context, c model.Costs, g model.Gains) bool {
 		if l.solver != nil && !l.solver.Track(ctx, cost) || l.solver == nil && !stage.Back(cost, next) {
 			return false
 		}
-		l.scaling.ExportGain(g[t], stage.K)
+		l.md.Typical.ExportGain(g[t], stage.K)
 		next = stage.P
 	}
 	return true
@@ -63,12 +62,10 @@ func (l *LQRMap) Solve(ctx context.Context, c model.Costs, g model.Gains) bool {
 // by Λ⁺ = FΛFᵀ + sym(BZFᵀ), and that of the stage cost is
 // sym(([I; K]Λ + [0; Z])·[I; K]ᵀ).
 func (l *LQRMap) PullBack(dst model.Costs, grad model.Gains) {
-	for _, matrix := range dst {
-		matrix.Zero()
-	}
+	dst.Zero()
 	l.adjoint.Zero()
 	for t, stage := range l.Stages {
-		l.z.CopyBlock(grad[t], 0, 0).ScaleBy(l.scaling.U, l.scaling.InverseX)
+		l.z.CopyBlock(grad[t], 0, 0).ScaleBy(l.md.Typical.U, l.md.Typical.InverseX)
 		stage.Curvature().CholeskySolve(l.z.Scale(-1))
 		l.bz.Mul(stage.B, l.z).AddMul(1, stage.F, l.adjoint)
 		l.next.MulT(l.bz, stage.F).Symmetrize()

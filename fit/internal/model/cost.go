@@ -32,6 +32,14 @@ func (c Costs) Clone() Costs {
 	return out
 }
 
+// Zero clears c, and returns it.
+func (c Costs) Zero() Costs {
+	for _, matrix := range c {
+		matrix.Zero()
+	}
+	return c
+}
+
 // Scale multiplies c by alpha, and returns c.
 func (c Costs) Scale(alpha float64) Costs {
 	for _, matrix := range c {
@@ -75,6 +83,7 @@ type Form struct {
 	// them, in the typical scaling.
 	Reference *dense.Matrix
 	KnownR    *dense.Matrix // as given
+	Guessed   bool
 	// Pull weighs the squared distance of each entry from Reference, or is nil.
 	Pull *dense.Matrix
 }

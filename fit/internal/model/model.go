@@ -23,6 +23,7 @@ type Model struct {
 	Data         []*Batch // for each stage
 	Loss         Loss
 	InputWeights []float64
+	Pooled       bool // the user has weighed the inputs against each other
 	Regularizers Regularizers
 	Bounds       Bounds
 	Form         Form
@@ -39,6 +40,8 @@ type Loss struct {
 	}
 	Kind   LossKind
 	HuberM float64
+	// Scales holds each input's, for Student's loss, which has no Function.
+	Scales []float64
 }
 
 // LossKind names the losses whose structure the solvers use.
@@ -50,6 +53,7 @@ const (
 	Huber
 	L1
 	Custom
+	Student
 )
 
 // Finite reports whether the plant has a horizon.
@@ -64,6 +68,14 @@ func (md *Model) Count() (sum float64) {
 		sum += b.Moments.Count()
 	}
 	return sum
+}
+
+// MeanWeight is the weight of one of the Count demonstrations.
+func (md *Model) MeanWeight() (sum float64) {
+	for _, b := range md.Data {
+		sum += b.Moments.Weight
+	}
+	return sum / md.Count()
 }
 
 // Gains holds the M×Width parameters of each stage, in the user's units.

@@ -14,21 +14,22 @@ type Moments struct {
 	Factor *dense.Matrix
 	Weight float64 // of all the rows
 
-	squaredWeight float64
-	row           []float64
+	tally tally
+	row   []float64
 }
 
-// NewMoments returns the moments of no rows.
-func NewMoments(n, m int) *Moments {
-	return &Moments{Factor: dense.New(1+n+m, 1+n+m), row: make([]float64, 1+n+m)}
+// NewMoments returns the moments of no rows, for one of so many stages.
+func NewMoments(n, m, stages int) *Moments {
+	return &Moments{Factor: dense.New(1+n+m, 1+n+m), tally: newTally(stages), row: make([]float64, 1+n+m)}
 }
 
 // Add folds in one row by Givens rotations.
 func (s *Moments) Add(x, u []float64, weight float64) {
-	s.Weight, s.squaredWeight = s.Weight+weight, s.squaredWeight+weight*weight
 	s.row[0] = 1
 	copy(s.row[1:], x)
 	copy(s.row[1+len(x):], u)
+	s.Weight += weight
+	s.tally.add(s.row, weight)
 	floats.Scale(math.Sqrt(weight), s.row)
 	for i := range s.row {
 		upper, lower := s.Factor.Row(i)[i:], s.row[i:]
@@ -46,18 +47,14 @@ func (s *Moments) Add(x, u []float64, weight float64) {
 // Forget multiplies the weight of every row by keep.
 func (s *Moments) Forget(keep float64) {
 	s.Factor.Scale(math.Sqrt(keep))
-	s.Weight, s.squaredWeight = s.Weight*keep, s.squaredWeight*keep*keep
+	s.Weight *= keep
+	s.tally.forget(keep)
 }
 
 // Snapshot returns a copy for reading, which later rows leave alone.
 func (s *Moments) Snapshot() *Moments {
-	return &Moments{Factor: s.Factor.Clone(), Weight: s.Weight, squaredWeight: s.squaredWeight}
+	return &Moments{Factor: s.Factor.Clone(), Weight: s.Weight, tally: tally{squared: s.tally.squared, capped: s.tally.capped}}
 }
 
 // Count is the number of equally weighted rows that would tell as much.
-func (s *Moments) Count() float64 {
-	if s.squaredWeight == 0 {
-		return 0
-	}
-	return s.Weight * s.Weight / s.squaredWeight
-}
+func (s *Moments) Count() float64 { return s.tally.count(s.Weight) }

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
@@ -54,15 +55,15 @@ func (b Bounds) Clip(theta *dense.Matrix) (excess float64, row, col int) {
 	return excess, row, col
 }
 
-// BoundTolerance is how far outside its bounds an entry of K may end.
-const BoundTolerance = 1e-6
-
-// Hold reports whether the gains g are within the bounds, to the tolerance.
-func (b Bounds) Hold(g Gains) bool {
-	for _, theta := range g {
-		if excess, _, _ := b.Clip(theta.Clone()); excess > BoundTolerance {
-			return false
-		}
+// GainScale is the size of the gains g in the typical scaling: that of their
+// largest entry, or for gains near zero a small share of one that would matter,
+// to the inputs or to the states.
+func (md *Model) GainScale(g Gains) (scale float64) {
+	const share = 1e-3
+	k := dense.New(md.M, md.N)
+	for t, theta := range g {
+		matters := 1 / max(1, md.Typical.B[t].Norm())
+		scale = max(scale, share*matters, floats.Norm(md.Typical.ImportGain(k, theta).Data, math.Inf(1)))
 	}
-	return true
+	return scale
 }

@@ -33,7 +33,7 @@ func Random(seed uint64, horizon int, affine bool) *model.Model {
 	var a, b []mat.Matrix
 	for range max(horizon, 1) {
 		a, b = append(a, Gaussian(rng, n, n, 0.5)), append(b, Gaussian(rng, n, m, 1))
-		moments := model.NewMoments(n, m)
+		moments := model.NewMoments(n, m, 1)
 		for range rows {
 			moments.Add(Gaussian(rng, 1, n, 1).RawRowView(0), Gaussian(rng, 1, m, 2).RawRowView(0), 1)
 		}

@@ -2,35 +2,143 @@ package regress
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/internal/dense"
 )
 
-// DegreesOfFreedom returns how many numbers a fit can adjust, and how many
-// observations are left over to measure the noise.
-func DegreesOfFreedom(md *model.Model) (parameters, spare float64) {
-	observed, unknowns := 0.0, 0
-	for _, b := range md.Data {
-		observed += float64(md.M) * max(0, b.Moments.Count()-float64(md.Width-md.N))
-		parameters += float64(md.M) * min(float64(md.N), math.Ceil(b.Moments.Count()))
-	}
-	for _, b := range md.Form.Blocks {
-		unknowns += len(b.Positions())
-	}
-	parameters = min(parameters, float64(unknowns))
-	return parameters, observed - parameters
+// Evidence judges gains against the demonstrations, with no regard to any prior.
+type Evidence struct {
+	Plain      model.Gains
+	Noise      Noise
+	Likelihood *Likelihood
+	Gaussian   *Gaussian
+	// Directions counts those of the gains of which the data say anything.
+	Directions int
+
+	md *model.Model
 }
 
-// Confidence is one less the p-value, by an F test, of a fall in the objective
-// from before to after.
-func Confidence(md *model.Model, before, after float64) float64 {
-	parameters, spare := DegreesOfFreedom(md)
-	if spare < 0.5 || !(after < before) {
-		return 0
+// NewEvidence returns the evidence for md, given its plain fit.
+func NewEvidence(md *model.Model, plain model.Gains, noise Noise) *Evidence {
+	e := &Evidence{md: md, Plain: plain, Noise: noise, Likelihood: NewLikelihood(md, noise)}
+	e.Gaussian = e.Likelihood.Gaussian(plain)
+	e.Directions, _ = e.Gaussian.Directions()
+	return e
+}
+
+// excess returns by how much each input's negative log likelihood at g exceeds the plain fit's.
+func (e *Evidence) excess(g model.Gains) []float64 {
+	if e.Likelihood.Quadratic() {
+		return e.Gaussian.Misfit(g, LeastBlur) // the same, without the cancellation
 	}
-	statistic := (before - after) / parameters / (math.Abs(after) / spare)
+	excess := e.Likelihood.Exact(g)
+	floats.Sub(excess, e.Likelihood.Exact(e.Plain))
+	return excess
+}
+
+// Deviance is the negative log likelihood of an estimate and the noise, with the
+// pull of any guess, and up to a constant.
+func (e *Evidence) Deviance(at model.Estimate) float64 {
+	sum := floats.Sum(e.excess(at.Gains)) + GuessTerm(e.md, e.Likelihood.GuessPrecision(), at.Costs, nil)
+	for _, deviation := range e.Noise.Deviation {
+		sum += e.md.Count() * math.Log(deviation)
+	}
+	return sum
+}
+
+// rulesOut reports whether the noise, with the given confidence, cannot account
+// for the excess at g. It is an F test.
+func (e *Evidence) rulesOut(g model.Gains, confidence float64) bool {
+	excess := floats.Sum(e.excess(g))
+	if e.Noise.Spare < 0.5 || e.Directions == 0 || !(excess > 0) {
+		return false
+	}
 	// The caps keep the incomplete beta function within its range.
-	return distuv.F{D1: parameters, D2: min(spare, 1e6)}.CDF(min(statistic, 1e100))
+	f := distuv.F{D1: float64(e.Directions), D2: min(e.Noise.Spare*float64(e.md.M), 1e6)}
+	return f.CDF(min(2*excess/f.D1, 1e100)) > confidence
+}
+
+// Matches reports whether g is as good as the plain fit itself.
+func (e *Evidence) Matches(g model.Gains) bool { return e.Gaussian.Matches(e.md, g) }
+
+// Contradicts reports whether the data speak clearly against g: chance would
+// make them do so once in a thousand fits.
+func (e *Evidence) Contradicts(g model.Gains) bool { return !e.Matches(g) && e.rulesOut(g, 0.999) }
+
+// FarWorse reports whether g is worse than the plain fit by more than chance
+// explains, and by enough to matter: by a tenth of its loss, and either by 3% of
+// the inputs or by 5% of the gain.
+func (e *Evidence) FarWorse(g model.Gains) bool {
+	const confidence, ofLoss, ofInputs, ofGain = 0.9999, 0.1, 0.03, 0.05
+	md, excess := e.md, e.excess(g)
+	// The square loss is worth half a nat a residual.
+	if !e.rulesOut(g, confidence) || floats.Sum(excess) < ofLoss*e.Noise.Spare*float64(md.M)/2 {
+		return false
+	}
+	for i, deviation := range e.Noise.Deviation {
+		if deviation*md.Typical.InverseU[i]*math.Sqrt(2*excess[i]/md.Count()) > ofInputs {
+			return true
+		}
+	}
+	// The allowance for noise keeps what the data leave open out of it.
+	allowing := e.Gaussian.Scaled(dense.Filled(md.M, 10*float64(e.Directions)))
+	return floats.Sum(allowing.Misfit(g, ofGain*md.GainScale(g))) > 0.5
+}
+
+// Explained returns the share of the loss of no feedback at all that the gains g
+// remove, as a mean over the inputs that are not constant.
+func (e *Evidence) Explained(g model.Gains) float64 {
+	const roundOff = 1e-12
+	md, none := Unregularized(e.md), g.Clone()
+	for _, theta := range none {
+		theta.SetBlock(0, 0, dense.New(md.M, md.N))
+	}
+	sum, inputs, with, without := 0.0, 0.0, shares(md, g), shares(md, none)
+	for i := range md.M {
+		zero, _ := loss(md, i, 0)
+		weight := md.InputWeights[i] * md.Count() * md.MeanWeight()
+		if rise := without[i] - weight*zero; rise > roundOff*weight*typicalLoss(md, i) {
+			sum, inputs = sum+max(0, (without[i]-with[i])/rise), inputs+1
+		}
+	}
+	if inputs == 0 {
+		return 1
+	}
+	return sum / inputs
+}
+
+// Unexcited returns the states whose gains the data leave open, for a plant with
+// no horizon. The states have the given sizes in service, and g sets the scale.
+//
+// If every entry were known beforehand only to within half that scale, the data would
+// leave it some share of its variance. The shares add up to the number of open
+// directions, and show which states those involve.
+func (e *Evidence) Unexcited(g model.Gains, sizes []float64) (states []int) {
+	md, open := e.md, make([]float64, e.md.N)
+	k := md.Typical.ImportGain(dense.New(md.M, md.N), g[0]).ScaleBy(nil, sizes[:md.N])
+	// The blur keeps the weakest directions above the round-off of the strongest.
+	for i, r := range e.Gaussian.Blurred(1e-6).Linearize(0, g[0]) {
+		scale := max(1, floats.Norm(k.Row(i), 2)) * md.Typical.U[i] / 2
+		root := dense.New(r.Root.Rows, md.N).CopyBlock(r.Root, 0, 0).ScaleBy(nil, md.Typical.InverseX).ScaleBy(nil, dense.Reciprocals(sizes[:md.N])).Scale(scale)
+		values, vectors := dense.New(md.N, md.N).TMul(root, root).SymEigen()
+		for j := range open {
+			share := 0.0
+			for l, v := range vectors.Row(j) {
+				share += v * v / (1 + max(values[l], 0))
+			}
+			open[j] += share / float64(md.M)
+		}
+	}
+	for j, share := range open {
+		// Half a direction in all, and a fair part of it in this state.
+		if floats.Sum(open) > 0.5 && share > slices.Max(open)/3 {
+			states = append(states, j)
+		}
+	}
+	return states
 }

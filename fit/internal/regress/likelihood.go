@@ -10,123 +10,166 @@ import (
 	"github.com/lqrfit/lqrfit/internal/dense"
 )
 
-// Observations are the demonstrations as the likelihood sees them: in the
-// typical scaling, with their weights multiplied in. They are read-only.
-type Observations struct {
-	X, U   *dense.Matrix
-	Rows   float64 // the demonstrations that X and U stand for
-	robust bool    // the noise is Student's t, so each row is a demonstration
-}
-
-// studentFreedom is the degrees of freedom of the robust noise: the usual
-// choice, and about the fewest that leave it a variance.
-const studentFreedom = 4
-
-// NewObservations returns those of a model with no horizon.
-func NewObservations(md *model.Model) *Observations {
-	b := md.Data[0]
-	o := &Observations{X: dense.New(0, md.Width), U: dense.New(0, md.M), Rows: md.Count(), robust: md.Loss.Kind != model.Square}
-	var rootWeights []float64
-	add := func(x, u []float64, weight float64) {
-		if weight > 0 {
-			o.X.AppendRow(x)
-			o.U.AppendRow(u)
-			rootWeights = append(rootWeights, math.Sqrt(weight*o.Rows/b.Moments.Weight))
-		}
-	}
-	for r, weight := range b.Weights {
-		add(b.X.Row(r), b.U.Row(r), weight)
-	}
-	// A ridge is a demonstration of its centre at each unit state.
-	for j, weight := range md.Regularizers.Ridge.Row(0) {
-		add(dense.Identity(md.Width).Row(j), md.Regularizers.Centre.T().Row(j), weight)
-	}
-	o.X.ScaleBy(rootWeights, append(slices.Clone(md.Typical.InverseX), 1)[:md.Width])
-	o.U.ScaleBy(rootWeights, md.Typical.InverseU)
-	size := 1.0
-	if !o.robust {
-		size = math.Exp2(math.Ceil(math.Log2(o.Rows) / 2))
-	}
-	model.RoundAbsolute(o.X.Data, size)
-	model.RoundAbsolute(o.U.Data, size)
-	return o
-}
-
-// Likelihood is the density of the observations given the parameters θ, in the
-// typical scaling: each input is θx plus noise of an unknown level. It holds the
-// state of that noise, so each goroutine has its own.
+// Likelihood is the negative log likelihood of the gains: each input's share of
+// the objective, divided by the dispersion of that input's noise. The
+// regularisers are divided with the loss, so they weigh against it as stated.
+// Each goroutine has its own.
 type Likelihood struct {
-	data *Observations
-	// Variance is that of each input's noise, and Precision that of each residual.
-	Variance  []float64
-	Precision *dense.Matrix
-	// Target is the inputs to explain: the observed ones, unless perturbed.
-	Target *dense.Matrix
+	md        *model.Model
+	objective *Objective
+	noise     Noise
+	lastGap   float64
 
-	residuals, slopes *dense.Matrix
+	grad, hessian *dense.Matrix
 }
 
-// NewLikelihood returns the likelihood with noise as large as the inputs.
-func NewLikelihood(data *Observations) *Likelihood {
-	u := data.U
-	return &Likelihood{
-		data: data, Variance: dense.Filled(u.Cols, 1), Target: u.Clone(), residuals: u.Clone(), slopes: u.Clone(),
-		Precision: dense.Uniform(u.Rows, u.Cols, 1),
+// Residuals is a function of one input's parameters θ at one stage, to second
+// order about θ₀: up to a constant, it is |Value + Root·(θ - θ₀)|²/2.
+type Residuals struct {
+	Root  *dense.Matrix
+	Value []float64
+}
+
+// NewLikelihood returns the likelihood of md under the given noise.
+func NewLikelihood(md *model.Model, noise Noise) *Likelihood {
+	o := NewObjective(md)
+	o.precision = precision(md, noise)
+	o.ridge = o.ridge.Clone().ScaleBy(o.precision, nil)
+	return &Likelihood{md: md, objective: o, noise: noise, lastGap: math.Inf(1)}
+}
+
+// precision returns the reciprocal of each input's dispersion.
+func precision(md *model.Model, noise Noise) []float64 {
+	dispersions := make([]float64, md.M)
+	for i, deviation := range noise.Deviation {
+		t := dispersion(md, i, deviation)
+		if !(t > 0) || md.Loss.Kind == model.Student {
+			t = 2 * deviation * deviation // the square's, also for a loss that is flat so far out
+		}
+		dispersions[i] = t * md.InputWeights[i] * md.MeanWeight()
 	}
+	if Pooled(md) {
+		dispersions = dense.Filled(md.M, floats.Sum(dispersions)/float64(md.M))
+	}
+	return dense.Reciprocals(dispersions)
 }
 
-// ChiSquared returns the sum of the squared residuals, each times its
-// precision, and writes half its gradient.
-func (l *Likelihood) ChiSquared(grad, theta *dense.Matrix) float64 {
-	l.residuals.Copy(l.Target).Scale(-1).AddMulT(1, l.data.X, theta)
-	sum := floats.Dot(l.residuals.Data, floats.MulTo(l.slopes.Data, l.residuals.Data, l.Precision.Data))
-	grad.TMul(l.slopes, l.data.X)
+// Pooled reports whether the user's objective trades the inputs against each
+// other, so that they must share one dispersion.
+func Pooled(md *model.Model) bool {
+	return md.Pooled || md.Regularizers.Lasso > 0 || md.Regularizers.Custom != nil
+}
+
+// GuessPrecision is the factor on the pull of a guess, or zero if there is none.
+func (l *Likelihood) GuessPrecision() float64 {
+	if l.md.Form.Pull == nil {
+		return 0
+	}
+	return l.meanPrecision()
+}
+
+// meanPrecision is the ratio of the likelihood to the objective, for residuals of typical size.
+func (l *Likelihood) meanPrecision() float64 {
+	weighted := 0.0
+	for i, p := range l.objective.precision {
+		weighted += p * l.md.InputWeights[i] * typicalLoss(l.md, i) * l.md.MeanWeight() / float64(l.md.M)
+	}
+	return weighted / Unit(l.md)
+}
+
+// Quadratic reports whether the likelihood is its own Gaussian approximation.
+func (l *Likelihood) Quadratic() bool {
+	return l.md.Loss.Kind == model.Square && !entrywise(l.md) && l.md.Regularizers.Custom == nil
+}
+
+// Eval returns the value at g, with kinks and bounds smoothed, and writes the gradient.
+func (l *Likelihood) Eval(grad, g model.Gains) (sum float64) {
+	for t, theta := range g {
+		sum += l.objective.Smooth(t, theta, grad[t])
+		sum += l.objective.SmoothEntries(t, theta, grad[t])
+	}
 	return sum
 }
 
-// AddDeviance adds to sum twice the negative log density of the observations
-// and the noise, at the point of the last ChiSquared.
-func (l *Likelihood) AddDeviance(sum float64) float64 {
-	for i, variance := range l.Variance {
-		sum += (l.data.Rows+1)*math.Log(variance) + l.noisePrior(i)/variance
-		for r := range l.residuals.Rows {
-			squared := l.residuals.At(r, i) * l.residuals.At(r, i) / variance
-			if l.data.robust {
-				squared = (studentFreedom + 1) * math.Log1p(squared/studentFreedom)
-			}
-			sum += squared
-		}
+// Linearize returns the residuals of each input of stage t about theta.
+func (l *Likelihood) Linearize(t int, theta *dense.Matrix) []Residuals {
+	// Between Newton's method, which overshoots a kink, and reweighting, which crawls.
+	const damping = 0.1
+	md, o := l.md, l.objective
+	if l.hessian == nil {
+		l.grad, l.hessian = theta.Clone(), dense.New(md.M*md.Width, md.M*md.Width)
 	}
-	return sum
+	o.Smooth(t, theta, l.grad)
+	o.SmoothEntries(t, theta, l.grad)
+	o.hessian(t, theta, l.hessian, damping)
+	o.addEntryCurvature(t, theta, l.hessian)
+	out := make([]Residuals, md.M)
+	for i := range out {
+		root := dense.New(md.Width, md.Width).CopyBlock(l.hessian, i*md.Width, i*md.Width)
+		for j, size := range md.ColumnSizes() {
+			// This lifts a singular block above round-off, and adds next to no information.
+			root.Row(j)[j] += 1e-12 * (root.At(j, j) + math.Pow(size/md.Typical.U[i], 2))
+		}
+		if !root.Cholesky() {
+			out[i].Root = dense.New(0, md.Width)
+			continue
+		}
+		solved := slices.Clone(l.grad.Row(i))
+		root.CholeskySolveVec(solved)
+		out[i] = Residuals{root, dense.Product(root, dense.Column(solved)).Data}
+	}
+	return out
 }
 
-// noisePrior is the prior on the noise of input i, as one more squared residual.
-// It keeps a few demonstrations from being fitted exactly, and gives way once
-// there are rows to spare.
-func (l *Likelihood) noisePrior(i int) float64 {
-	const share, floor = 0.2, 1e-10 // of a typical input, squared; the floor is above the rounding
-	// A quarter more rows than parameters, and three, measure the noise to a factor of two.
-	if l.data.Rows < 1.25*float64(l.data.X.Cols)+3 {
-		return share
+// Tighten is one step of the method of multipliers for the kinks and the bounds.
+// It returns how far g is from a fixed point, in typical units.
+func (l *Likelihood) Tighten(g model.Gains) (gap float64) {
+	// The usual rule: stiffen unless the gap fell fourfold.
+	const enough, stiffening, minSmoothing = 4, 5, 1e-8
+	o := l.objective
+	for t, theta := range g {
+		gap = max(gap, o.UpdateMultipliers(t, theta), o.UpdateEntryMultipliers(t, theta))
 	}
-	return max(floor, min(share, l.Variance[i]))
+	if gap > l.lastGap/enough {
+		o.Smoothing = max(o.Smoothing/stiffening, minSmoothing)
+	}
+	l.lastGap = gap
+	return gap
 }
 
-// UpdateNoise is a Gibbs step for the noise, given theta. chiSquared draws such
-// a variable, or returns its mean.
-func (l *Likelihood) UpdateNoise(theta *dense.Matrix, chiSquared func(freedom float64) float64) {
-	l.residuals.Copy(l.data.U).AddMulT(-1, l.data.X, theta)
-	for i := range l.Variance {
-		sum := l.noisePrior(i)
-		for r := range l.residuals.Rows {
-			squared, weight := l.residuals.At(r, i)*l.residuals.At(r, i), 1.0
-			if l.data.robust {
-				weight = chiSquared(studentFreedom+1) / (studentFreedom + squared/l.Variance[i])
+// Exact returns each input's share of the value at g, with no smoothing and no bounds.
+func (l *Likelihood) Exact(g model.Gains) []float64 {
+	return floats.MulTo(make([]float64, l.md.M), shares(l.md, g), l.objective.precision)
+}
+
+// shares returns each input's share of the objective.
+func shares(md *model.Model, g model.Gains) []float64 {
+	var residuals dense.Matrix
+	sums, r := make([]float64, md.M), md.Regularizers
+	for t, theta := range g {
+		md.Data[t].Residuals(&residuals, theta)
+		for i := range sums {
+			for row, weight := range md.Data[t].Weights {
+				value, _ := loss(md, i, residuals.At(row, i))
+				sums[i] += weight * md.InputWeights[i] * value
 			}
-			sum += weight * squared
-			l.Precision.Set(r, i, weight)
+			for j, k := range theta.Row(i)[:md.N] {
+				sums[i] += r.Ridge.At(i, j)*math.Pow(k-r.Centre.At(i, j), 2) + r.Lasso*math.Abs(k)
+			}
 		}
-		l.Variance[i] = sum / chiSquared(l.data.Rows+1)
+		if r.Custom != nil {
+			floats.AddConst(r.Custom.Value(md.Gain(theta).Dense())/float64(md.M), sums)
+		}
 	}
-	l.Precision.ScaleBy(nil, dense.Reciprocals(l.Variance))
+	return sums
+}
+
+// Weighted returns md with each input's share of the objective weighed by its
+// noise, as in the likelihood, and at the same overall size.
+func Weighted(md *model.Model, noise Noise) *model.Model {
+	l, out := NewLikelihood(md, noise), *md
+	factors := floats.ScaleTo(make([]float64, md.M), 1/l.meanPrecision(), l.objective.precision)
+	out.InputWeights = floats.MulTo(make([]float64, md.M), md.InputWeights, factors)
+	out.Regularizers.Ridge = md.Regularizers.Ridge.Clone().ScaleBy(factors, nil)
+	return &out
 }

@@ -28,12 +28,14 @@ const initialSmoothing = 0.1
 
 func newMoreau(md *model.Model) moreau {
 	e := moreau{entryWidths: dense.New(md.M, md.N)}
-	stiffness := Unit(md) * max(1, md.Count()/float64(len(md.Data)))
+	// At these widths a term is about as stiff as the data.
+	rows, meanWeight := max(1, md.Count()/float64(len(md.Data))), md.MeanWeight()
+	stiffness := Unit(md) * rows
 	for i, su := range md.Typical.U {
 		e.lossWidths = append(e.lossWidths, su*su/typicalLoss(md, i))
 		for j, sx := range md.Typical.X {
-			e.entryWidths.Set(i, j, su*su/(sx*sx*stiffness))
-			e.customWidth += math.Log(e.entryWidths.At(i, j)) / float64(md.M*md.N)
+			e.entryWidths.Set(i, j, e.lossWidths[i]/(sx*sx*rows*meanWeight*md.InputWeights[i]))
+			e.customWidth += math.Log(su*su/(sx*sx*stiffness)) / float64(md.M*md.N)
 		}
 	}
 	e.customWidth = math.Exp(e.customWidth)
@@ -102,11 +104,25 @@ func (o *Objective) SmoothEntries(t int, theta, grad *dense.Matrix) (sum float64
 			v := theta.At(i, j) + mu*y
 			z := entryProx(md, i, j, v, mu)
 			slope := (v - z) / mu
-			sum += md.Regularizers.Lasso*math.Abs(z) + mu*(slope*slope-y*y)/2
-			grad.Row(i)[j] += slope
+			sum += o.precision[i] * (md.Regularizers.Lasso*math.Abs(z) + mu*(slope*slope-y*y)/2)
+			grad.Row(i)[j] += o.precision[i] * slope
 		}
 	}
 	return sum
+}
+
+// addEntryCurvature adds the Hessian of SmoothEntries, which is diagonal.
+func (o *Objective) addEntryCurvature(t int, theta, hessian *dense.Matrix) {
+	md := o.md
+	for i := 0; entrywise(md) && i < md.M; i++ {
+		for j, y := range o.moreau.entryMultipliers[t].Row(i) {
+			mu := o.Smoothing * o.moreau.entryWidths.At(i, j)
+			z := entryProx(md, i, j, theta.At(i, j)+mu*y, mu)
+			if z == md.Bounds.Lower.At(i, j) || z == md.Bounds.Upper.At(i, j) || z == 0 && md.Regularizers.Lasso > 0 {
+				hessian.Row(i*md.Width + j)[i*md.Width+j] += o.precision[i] / mu
+			}
+		}
+	}
 }
 
 // customSlope returns the proximal point of the custom regulariser, and the
@@ -129,8 +145,9 @@ func (o *Objective) smoothCustom(t int, theta, grad *dense.Matrix) float64 {
 		return 0
 	}
 	z, slope := o.customSlope(t, theta)
-	grad.SetBlock(0, 0, o.md.Gain(grad).Add(1, slope))
-	return custom.Value(z.Dense()) + o.Smoothing*o.moreau.customWidth*(slope.SumSquares()-o.moreau.customMultipliers[t].SumSquares())/2
+	precision := o.precision[0] // such a term makes the inputs share one
+	grad.SetBlock(0, 0, o.md.Gain(grad).Add(precision, slope))
+	return precision * (custom.Value(z.Dense()) + o.Smoothing*o.moreau.customWidth*(slope.SumSquares()-o.moreau.customMultipliers[t].SumSquares())/2)
 }
 
 // addCustomCurvature adds the envelope's Hessian, by forward differences.
@@ -147,7 +164,7 @@ func (o *Objective) addCustomCurvature(t int, theta, hessian *dense.Matrix) {
 			moved.Row(i)[j] += h
 			_, changed := o.customSlope(t, moved)
 			for k, v := range changed.Add(-1, slope).Data {
-				hessian.Row(i*md.Width + j)[k/md.N*md.Width+k%md.N] += v / h
+				hessian.Row(i*md.Width + j)[k/md.N*md.Width+k%md.N] += o.precision[0] * v / h
 			}
 		}
 	}
@@ -183,7 +200,7 @@ func (o *Objective) UpdateEntryMultipliers(t int, theta *dense.Matrix) float64 {
 	}
 	slope := dense.New(md.M, md.N)
 	o.SmoothEntries(t, theta, slope)
-	change := e.entryMultipliers[t].Add(-1, slope)
+	change := e.entryMultipliers[t].Add(-1, slope.ScaleBy(dense.Reciprocals(o.precision), nil))
 	e.entryMultipliers[t] = slope
 	for k, width := range e.entryWidths.Data {
 		change.Data[k] *= o.Smoothing * width

@@ -20,16 +20,24 @@ func Value(md *model.Model, g model.Gains) (sum float64) {
 		b.Residuals(&residuals, theta)
 		for r, weight := range b.Weights {
 			for i, residual := range residuals.Row(r) {
-				value, _ := md.Loss.Function.Eval(residual)
+				value, _ := loss(md, i, residual)
 				sum += weight * md.InputWeights[i] * value
 			}
 		}
-		sum += ridgeTerm(md, theta, nil) + lassoTerm(md, theta)
+		sum += ridgeTerm(md, md.Regularizers.Ridge, theta, nil) + lassoTerm(md, theta)
 		if custom := md.Regularizers.Custom; custom != nil {
 			sum += custom.Value(md.Gain(theta).Dense())
 		}
 	}
 	return sum
+}
+
+// loss returns the loss of a residual of input i, and its slope.
+func loss(md *model.Model, i int, residual float64) (value, slope float64) {
+	if md.Loss.Kind == model.Student {
+		return studentLoss(residual, md.Loss.Scales[i])
+	}
+	return md.Loss.Function.Eval(residual)
 }
 
 // RMSError returns the root mean square residual of each input.
@@ -59,6 +67,9 @@ type Objective struct {
 	// Smoothing is the width over which a kink is rounded, in typical units.
 	Smoothing float64
 	moreau    moreau
+	// precision multiplies each input's share of the objective, and ridge includes it.
+	precision []float64
+	ridge     *dense.Matrix
 
 	// One entry a residual, from the last call of Smooth.
 	residuals, slopes dense.Matrix
@@ -68,7 +79,10 @@ type Objective struct {
 
 // NewObjective returns the objective of md.
 func NewObjective(md *model.Model) *Objective {
-	return &Objective{md: md, Smoothing: initialSmoothing, moreau: newMoreau(md), block: dense.New(md.Width, md.Width)}
+	return &Objective{
+		md: md, Smoothing: initialSmoothing, moreau: newMoreau(md), precision: dense.Filled(md.M, 1), ridge: md.Regularizers.Ridge,
+		block: dense.New(md.Width, md.Width),
+	}
 }
 
 // Smooth returns the objective of stage t, and writes its gradient. It leaves
@@ -81,15 +95,16 @@ func (o *Objective) Smooth(t int, theta, grad *dense.Matrix) (sum float64) {
 		for i, residual := range o.residuals.Row(r) {
 			var value, slope float64
 			if o.moreau.lossMultipliers == nil {
-				value, slope = md.Loss.Function.Eval(residual)
+				value, slope = loss(md, i, residual)
 			} else {
 				value, slope = o.smoothLoss(t, r, i, residual)
 			}
-			sum += weight * md.InputWeights[i] * value
-			o.slopes.Set(r, i, weight*md.InputWeights[i]*slope)
+			scale := weight * md.InputWeights[i] * o.precision[i]
+			sum += scale * value
+			o.slopes.Set(r, i, scale*slope)
 		}
 	}
-	return sum + ridgeTerm(md, theta, grad.TMul(&o.slopes, b.X)) + o.smoothCustom(t, theta, grad)
+	return sum + ridgeTerm(md, o.ridge, theta, grad.TMul(&o.slopes, b.X)) + o.smoothCustom(t, theta, grad)
 }
 
 // hessian writes the Hessian of Smooth at theta, which must be the point of its
@@ -105,14 +120,14 @@ func (o *Objective) hessian(t int, theta, dst *dense.Matrix, damping float64) {
 	for i := range md.M {
 		for r, weight := range b.Weights {
 			curvature, reach := o.lossCurvature(t, r, i, o.residuals.At(r, i))
-			curvature *= weight * md.InputWeights[i]
+			curvature *= weight * md.InputWeights[i] * o.precision[i]
 			if curvature == 0 && reach > 0 {
 				curvature = damping * math.Abs(o.slopes.At(r, i)) / reach
 			}
 			floats.ScaleTo(o.weighted.Row(r), curvature, b.X.Row(r))
 		}
 		o.block.TMul(&o.weighted, b.X)
-		for j, weight := range md.Regularizers.Ridge.Row(i) {
+		for j, weight := range o.ridge.Row(i) {
 			o.block.Row(j)[j] += 2 * weight
 		}
 		dst.SetBlock(i*md.Width, i*md.Width, o.block)
@@ -126,6 +141,8 @@ func (o *Objective) lossCurvature(t, row, i int, residual float64) (curvature, r
 	switch loss, size := &o.md.Loss, math.Abs(residual); {
 	case loss.Kind == model.Square:
 		return 2, size
+	case loss.Kind == model.Student:
+		return 2 * studentWeight(residual/loss.Scales[i]), size // that of reweighted least squares
 	case loss.Kind != model.Huber:
 		return o.smoothCurvature(t, row, i, residual)
 	case size <= loss.HuberM:
@@ -137,10 +154,10 @@ func (o *Objective) lossCurvature(t, row, i int, residual float64) (curvature, r
 
 // typicalLoss is the loss of a residual as large as input i typically is.
 func typicalLoss(md *model.Model, i int) float64 {
-	size, loss := md.Typical.U[i], md.Loss.Function
-	zero, _ := loss.Eval(0)
-	above, _ := loss.Eval(size)
-	below, _ := loss.Eval(-size)
+	size := md.Typical.U[i]
+	zero, _ := loss(md, i, 0)
+	above, _ := loss(md, i, size)
+	below, _ := loss(md, i, -size)
 	if rise := (above+below)/2 - zero; rise > 0 {
 		return rise
 	}

@@ -3,9 +3,6 @@ package regress
 import (
 	"context"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit/internal/backend"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
@@ -38,44 +35,66 @@ func Plain(ctx context.Context, md *model.Model, solver backend.Backend) (g mode
 	return g, stop, ctx.Err()
 }
 
-// rankTolerance is the singular value, relative to the largest, that the
-// round-off of a long log could account for.
-const rankTolerance = 1e-13
+// Regression is what the rows say before any cost is considered.
+type Regression struct {
+	Gains model.Gains // the plain fit
+	Noise Noise
+}
 
-// leastSquares sets theta to the ridge regression of stage t. It works on the
-// data's triangular factor by SVD, and where the data leave a gain
-// undetermined it takes the smallest, in typical units.
-func leastSquares(md *model.Model, t int, theta *dense.Matrix) {
-	b := md.Compress(md.Data[t].Moments)
-	rows, ridges := b.X.Rows, md.Regularizers.Ridge
-	var (
-		svd   mat.SVD
-		scale []float64
-		rank  int
-	)
-	for i, weight := range md.InputWeights {
-		if i == 0 || weight != md.InputWeights[i-1] || !slices.Equal(ridges.Row(i), ridges.Row(i-1)) {
-			x := dense.New(rows+md.N, md.Width).SetBlock(0, 0, b.X).Scale(math.Sqrt(weight))
-			for j, ridge := range ridges.Row(i) {
-				x.Set(rows+j, j, math.Sqrt(ridge))
-			}
-			scale, rank = dense.New(md.Width, md.Width).TMul(x, x).UnitDiagonal(), 0
-			if svd.Factorize(x.ScaleBy(nil, scale).Dense(), mat.SVDThin) {
-				rank = svd.Rank(rankTolerance)
-			}
-		}
-		if rank == 0 {
-			continue
-		}
-		target := mat.NewVecDense(rows+md.N, nil)
-		for r := range rows {
-			target.SetVec(r, math.Sqrt(weight)*b.U.At(r, i))
-		}
-		for j, ridge := range ridges.Row(i) {
-			target.SetVec(rows+j, math.Sqrt(ridge)*md.Regularizers.Centre.At(i, j))
-		}
-		row := mat.NewVecDense(md.Width, theta.Row(i))
-		svd.SolveVecTo(row, target, rank)
-		row.MulElemVec(row, mat.NewVecDense(md.Width, scale))
+// Regress returns the plain fit, and the noise about a fit with no regularisers,
+// whose pull is not the expert's error.
+func Regress(ctx context.Context, md *model.Model, solver backend.Backend) (*Regression, error) {
+	g, _, err := Plain(ctx, md, solver)
+	if err != nil {
+		return nil, err
 	}
+	free := g
+	if regularized(md) {
+		if free, _, err = Plain(ctx, Unregularized(md), solver); err != nil {
+			return nil, err
+		}
+	}
+	return &Regression{Gains: g, Noise: measureNoise(md, free, spareRows(md))}, nil
+}
+
+func regularized(md *model.Model) bool {
+	r := md.Regularizers
+	return r.Ridge.SumSquares() > 0 || r.Lasso > 0 || r.Custom != nil
+}
+
+// Unregularized returns md with no ridge, lasso or custom regulariser.
+func Unregularized(md *model.Model) *model.Model {
+	out := *md
+	out.Regularizers = model.Regularizers{Ridge: dense.New(md.M, md.N), Centre: md.Regularizers.Centre}
+	return &out
+}
+
+type square struct{}
+
+func (square) Eval(r float64) (value, slope float64) { return r * r, 2 * r }
+
+// WithSquareLoss returns md with the square loss.
+func WithSquareLoss(md *model.Model) *model.Model {
+	out := *md
+	out.Loss, out.Data = model.Loss{Function: square{}}, nil
+	for _, b := range md.Data {
+		out.Data = append(out.Data, md.Compress(b.Moments))
+	}
+	return &out
+}
+
+// InputSize returns the size of input i, in the typical scaling, as the
+// regression and its noise would make it. It is below one where outliers have
+// swollen the input's root mean square.
+func (r *Regression) InputSize(md *model.Model, i int) float64 {
+	squares := 0.0
+	for t, theta := range r.Gains {
+		x := md.Compress(md.Data[t].Moments).X
+		squares += dense.Product(dense.New(x.Rows, md.N).CopyBlock(x, 0, 0), dense.Column(theta.Row(i)[:md.N])).SumSquares()
+	}
+	size := math.Hypot(math.Sqrt(squares/md.Count()/md.MeanWeight()), r.Noise.Deviation[i]) * md.Typical.InverseU[i]
+	if size < 1e-3 { // the input is all but constant, and its size tells nothing
+		return 1
+	}
+	return min(1, size)
 }

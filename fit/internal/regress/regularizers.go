@@ -8,9 +8,9 @@ import (
 )
 
 // ridgeTerm returns the ridge, and adds its gradient to grad unless that is nil.
-func ridgeTerm(md *model.Model, theta, grad *dense.Matrix) (sum float64) {
+func ridgeTerm(md *model.Model, weights, theta, grad *dense.Matrix) (sum float64) {
 	for i := range md.M {
-		for j, weight := range md.Regularizers.Ridge.Row(i) {
+		for j, weight := range weights.Row(i) {
 			gap := theta.At(i, j) - md.Regularizers.Centre.At(i, j)
 			sum += weight * gap * gap
 			if grad != nil {
@@ -38,15 +38,16 @@ func entryProx(md *model.Model, i, j int, v, step float64) float64 {
 	return md.Bounds.Clamp(i, j, v-max(-threshold, min(threshold, v)))
 }
 
-// GuessTerm returns the pull of the guess on the costs c of the typical scaling,
-// and adds its gradient to grad unless that is nil.
-func GuessTerm(md *model.Model, c, grad model.Costs) (sum float64) {
+// GuessTerm returns factor times the pull of the guess on the costs c of the
+// typical scaling, and adds its gradient to grad unless that is nil.
+func GuessTerm(md *model.Model, factor float64, c, grad model.Costs) (sum float64) {
 	form := &md.Form
 	if form.Pull == nil {
 		return 0
 	}
 	for t, joint := range c[:form.StageCosts] {
 		for k, weight := range form.Pull.Data {
+			weight *= factor
 			gap := joint.Data[k] - form.Reference.Data[k]
 			sum += weight * gap * gap
 			if grad != nil {
