@@ -14,7 +14,7 @@ import (
 
 // BayesSettings control [Bayes]. Nil or the zero value needs no tuning.
 type BayesSettings struct {
-	// Mode returns the policy of the most probable cost. It is several times
+	// Mode returns the policy of the most probable cost. It is many times
 	// faster than the posterior mean, a little worse, and has no error bars.
 	Mode bool
 

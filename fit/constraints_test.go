@@ -36,7 +36,8 @@ func TestBoundsOnPaperData(t *testing.T) {
 	eachBackend(t, func(t *testing.T, backend fit.Backend) {
 		for _, paper := range []bool{false, true} {
 			m := kalman(fit.Settings{Backend: backend, Paper: paper})
-			p := experiments[0].trajectory(t, 2).first(20).problem()
+			s := experiments[0].trajectory(t, 2).first(20)
+			p := s.problem()
 			for limit, best := range map[float64]float64{math.Inf(1): 193.3, 0.3: 194.6} {
 				lower, upper := within(2, 4, limit)
 				if limit > 1 {
@@ -46,8 +47,10 @@ func TestBoundsOnPaperData(t *testing.T) {
 				p.Bounds = fit.Bounds{Lower: lower, Upper: upper}
 				r := m.certified(t, p)
 				expectWithin(t, r.Policy.Gain(), p.Bounds)
-				if t.Logf("paper=%t: objective %.2f against %v", paper, r.Objective, best); r.Objective > 1.02*best {
-					t.Error("want at most 2% more")
+				t.Logf("paper=%t: objective %.2f against %v, cost over optimal %.3f", paper, r.Objective, best, s.score(r))
+				// The default's prior gives up some of the objective, and must buy a cheaper policy with it.
+				if least := s.score(byPaper.certified(t, p)); paper && r.Objective > 1.02*best || !paper && s.score(r) >= least {
+					t.Errorf("want at most 2%% more from the paper's recipe, and from the default a cost below its %.3f", least)
 				}
 			}
 			p = experiments[1].trajectory(t, 2).first(20).problem()

@@ -8,32 +8,35 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 )
 
-// scoreTolerance is by how many nats a later start must beat an earlier one. Less
-// is no evidence, and would only let the backend and the seed choose among equals.
-const scoreTolerance = 0.5
-
 // byDefault is the default recipe. It descends to the most probable cost from
-// the centre of the prior, from any warm start, and from each of ADMM's.
+// the prior's own starts, from any warm start, and from each of ADMM's.
 func (s *search) byDefault(ctx context.Context) (best *candidate, err error) {
-	md, prior := s.md, descent.NewPrior(ctx, s.md, s.regression, nil, nil)
-	attempts := []attempt{func() (*candidate, error) { return s.descend(ctx, descent.NewPoint(md, prior), s.regression, 0) }}
-	if s.settings.Warm != nil {
+	md, warm := s.md, s.settings.Warm != nil
+	prior := descent.NewPrior(ctx, md, s.regression, nil, nil)
+	points := descent.Starts(md, prior)
+	if warm {
 		costs, err := readWarm(md, s.settings.Warm)
 		if err != nil {
 			return nil, err
 		}
-		best, err = s.bestOf(scoreTolerance, attempts[0], func() (*candidate, error) {
-			return s.descend(ctx, descent.NewPoint(md, prior).MoveTo(costs, exactLift), s.regression, 1)
-		})
-		attempts[0] = func() (*candidate, error) { return best, err }
+		points = append(points, descent.NewPoint(md, prior).MoveTo(costs, exactLift))
 	}
-	// Once a refit explains the data, more starts would add nothing but time.
+	var attempts []attempt
+	for i, point := range points {
+		attempts = append(attempts, func() (*candidate, error) { return s.descend(ctx, point, s.regression, i) })
+	}
+
+	// Once a refit explains the data, ADMM would add nothing but time.
+	if warm {
+		refit, err := s.bestOf(descent.ScoreTolerance, attempts...)
+		best, attempts = refit, []attempt{func() (*candidate, error) { return refit, err }}
+	}
 	if best == nil || best.mode.Unexplained() {
-		more, err := s.fromADMM(ctx, prior)
+		more, err := s.fromADMM(ctx, prior, len(points))
 		if err != nil {
 			return nil, err
 		}
-		if best, err = s.bestOf(scoreTolerance, append(attempts, more...)...); err != nil {
+		if best, err = s.bestOf(descent.ScoreTolerance, append(attempts, more...)...); err != nil {
 			return nil, err
 		}
 	}
@@ -43,8 +46,8 @@ func (s *search) byDefault(ctx context.Context) (best *candidate, err error) {
 
 // fromADMM returns a descent from the end of each of ADMM's starts. They run in
 // the typical scaling, with the inputs weighed by their noise, so that none
-// depends on the units.
-func (s *search) fromADMM(ctx context.Context, prior *descent.Prior) (attempts []attempt, err error) {
+// depends on the units. Their descents are numbered after the earlier ones.
+func (s *search) fromADMM(ctx context.Context, prior *descent.Prior, earlier int) (attempts []attempt, err error) {
 	weighted := regress.Weighted(s.md, s.regression.Noise)
 	program, err := admm.NewProgram(weighted)
 	if err != nil {
@@ -62,7 +65,7 @@ func (s *search) fromADMM(ctx context.Context, prior *descent.Prior) (attempts [
 			if err != nil {
 				return nil, err
 			}
-			c, err := s.descend(ctx, descent.NewPoint(s.md, prior).MoveTo(end.estimate.Costs, admmLift), s.regression, 2+start)
+			c, err := s.descend(ctx, descent.NewPoint(s.md, prior).MoveTo(end.estimate.Costs, admmLift), s.regression, earlier+start)
 			if err == nil {
 				c.iterations = end.iterations
 			}

@@ -13,9 +13,9 @@
 // xᵀQx + uᵀRu, and returns that cost as proof. Its method is that of Palan,
 // Barratt, McCauley, Sadigh, Sindhwani and Boyd, "Fitting a Linear Control
 // Policy to Demonstrations with a Kalman Constraint", arXiv:2001.07572.
-// [Bayes] meets the same constraint by putting a prior on the cost. It gives
-// cheaper policies, error bars, and the reach of a hundred states. [Check] asks
-// whether a given gain is optimal.
+// By default a prior on the cost settles what few pairs leave open. [Bayes]
+// averages over that prior, for cheaper policies, error bars, and the reach of a
+// hundred states. [Check] asks whether a given gain is optimal.
 //
 // The functions are safe for concurrent use and leave their arguments
 // unchanged. A seed gives the same result on any number of cores.

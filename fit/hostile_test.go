@@ -127,6 +127,9 @@ func (m method) survive(t *testing.T, p fit.Problem, certifies, tame bool) error
 			t.Errorf("returned %+v", r)
 		}
 		verifyAtAnyScale(t, p.Plant, r)
+		if n := r.Q.SymmetricDim(); p.Cost.DiagonalQ && n > 1 && r.Q.At(0, n-1) != 0 || p.Cost.R != nil && !mat.Equal(r.R, p.Cost.R) {
+			t.Errorf("Q = %v and R = %v are not of the form asked for", r.Q, r.R)
+		}
 	}
 	return nil
 }
@@ -185,7 +188,7 @@ func TestHostileProblemsEndInPolicyOrTypedError(t *testing.T) {
 }
 
 func TestHostileLogsEndInPolicyOrTypedError(t *testing.T) {
-	trials := uint64(90)
+	trials := uint64(120)
 	if *full {
 		trials = 600
 	}

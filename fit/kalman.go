@@ -16,8 +16,11 @@ import (
 // maxADMMSize bounds states plus inputs, since a step of ADMM costs O(n⁶).
 const maxADMMSize = 36
 
-// Kalman minimises the objective over the gains that are LQR-optimal for some
-// cost, which is problem (8) of the paper. It is not convex, so the minimum is a local one.
+// Kalman fits a gain that is LQR-optimal for some cost. With Settings.Paper it
+// seeks the least objective among those, which is problem (8) of the paper. By
+// default it also has a prior on the cost, which settles what the demonstrations
+// leave open and yields where they are clear. The result is then a regularised
+// estimate: the most probable cost that a search from several starts can find.
 //
 // If the error is nil, the policy is the optimal policy of the cost in the
 // result, within any bounds, and stable unless it has a horizon: all this has

@@ -28,20 +28,22 @@ type Problem struct {
 	// Loss is the loss of one residual. Nil means Square.
 	Loss Loss
 	// RowWeights (N, not negative) and InputWeights (m, positive) multiply the
-	// losses. Nil means ones.
+	// losses. Nil means ones, except that without InputWeights, Bayes and Kalman's
+	// default preset weigh each input by its own noise. A row of weight two is
+	// the same as two copies of it; neither counts as more evidence than one row.
 	RowWeights, InputWeights []float64
 
-	// Ridge pulls K towards a prior, and &Ridge{} means none. Nil means none for
-	// Bayes, and otherwise a weight of 0.01, which Kalman's default preset
-	// relaxes during its search for any state so small that the ridge would
-	// cost it over 1% of its gain.
+	// Ridge pulls K towards a prior, and &Ridge{} means none. Nil means a weight
+	// of 0.01 for Plain and the paper's recipe. Bayes and Kalman's default preset
+	// then search with none, though the objective that Kalman reports includes it.
 	Ridge *Ridge
 	// Lasso weighs the sum of the absolute entries of K.
 	Lasso float64
 	// Regularizer is a further convex function of K, or nil.
 	Regularizer Regularizer
 
-	// Bounds are hard constraints on K, which hold in the result to 1e-6.
+	// Bounds are hard constraints on K, which hold in the result to 1e-6, and
+	// to that share of the gain's own scale.
 	Bounds Bounds
 	// Affine fits u = Kx + k, with the offset k free and unregularised.
 	Affine bool

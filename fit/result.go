@@ -41,10 +41,10 @@ type Result struct {
 	Unexcited []int
 
 	// Stop says why the work that gave Policy ended, and Iterations how long
-	// ADMM ran in the start that it came from.
+	// ADMM ran in the start that it came from, if it came from one.
 	Stop       Stop
 	Iterations int
-	// Descended reports whether a descent over the cost followed ADMM.
+	// Descended reports whether Kalman ended with a descent over the cost.
 	Descended bool
 	// Backend is the solver that ran.
 	Backend Backend
@@ -68,7 +68,7 @@ type Uncertainty struct {
 	Low, High *mat.Dense
 	// ExcessCost is the expected fraction by which the policy costs more than
 	// the expert's optimal one, if each state is disturbed in proportion to its
-	// typical size. More demonstrations can gain no more than this.
+	// typical size. It is a mean, not a bound.
 	ExcessCost float64
 	// Noise is the scale of the error in each demonstrated input.
 	Noise []float64
@@ -87,7 +87,7 @@ type WarningKind string
 
 // The kinds of warning.
 const (
-	// NotConverged means that the sampler, or the search for the mode, had not settled.
+	// NotConverged means that the sampler, or the search for the most probable cost, had not settled.
 	NotConverged WarningKind = "not converged"
 	// NotLQRLike means that plain regression explains the data far better.
 	NotLQRLike WarningKind = "not LQR-like"

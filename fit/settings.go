@@ -10,8 +10,8 @@ import (
 )
 
 // Settings control [Kalman]. Nil or the zero value is the preset to trust: it
-// copes with any units, stops early, and descends further than ADMM gets when
-// the data demand it.
+// ignores the units, and takes ADMM's results as starts for a descent to the
+// most probable cost.
 type Settings struct {
 	// Paper selects the published recipe instead: ADMM in the units given, for
 	// all its iterations, and then one Riccati solve.
@@ -25,14 +25,14 @@ type Settings struct {
 	// the Frobenius norm. Zero means never with Paper, and otherwise once K
 	// moves by less than a thousandth of itself.
 	Tolerance float64
-	// Starts counts the starts, of which the first is from zero. Zero means 6.
+	// Starts counts ADMM's starts, of which the first is from zero. Zero means 6.
 	Starts int
 	// Seed selects the random starts.
 	Seed uint64
 
-	// Warm, if not nil, is an earlier result for the same plant. The fit then
-	// moves on from its cost, in place of the starts, which is several times
-	// faster. It does not combine with Paper.
+	// Warm, if not nil, is an earlier result for the same plant. Its cost then
+	// takes the place of ADMM's starts, which is several times faster, unless the
+	// data are left unexplained. It does not combine with Paper.
 	Warm *Result
 	// BestEffort makes the context's deadline return the best policy verified so
 	// far, with Stop set to Deadline. If there is none yet, and on cancellation,

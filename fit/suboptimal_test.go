@@ -26,9 +26,7 @@ func suboptimalExperts() map[string]scenario {
 	}
 }
 
-func notLQRLike(r *fit.Result) bool {
-	return slices.ContainsFunc(r.Warnings, func(w fit.Warning) bool { return w.Kind == fit.NotLQRLike })
-}
+func notLQRLike(r *fit.Result) bool { return warned(r, fit.NotLQRLike) }
 
 var warning = map[string]method{"default": byDefault, "bayes": byBayes, "mode": byMode}
 

@@ -59,10 +59,14 @@ func aircraft(t testing.TB) scenario {
 	return s
 }
 
+func textbookPlants() []scenario {
+	return []scenario{doubleIntegrator(), cartPole(), springChain(), dcMotor(), laneKeeping()}
+}
+
 // textbookCases returns so many draws of each plant, each with its own cost and
 // a noisy log of its optimal policy.
 func textbookCases(seed uint64, draws, rows int) []scenario {
-	plants := []scenario{doubleIntegrator(), cartPole(), springChain(), dcMotor(), laneKeeping()}
+	plants := textbookPlants()
 	for i, s := range plants {
 		// freshDraw takes the sizes from these.
 		plants[i].R, plants[i].X = make(Rows, len(s.B[0])), make(Rows, rows)

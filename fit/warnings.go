@@ -49,12 +49,11 @@ func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *
 }
 
 func whyFarWorse(md *model.Model, plain model.Gains) string {
-	policy, err := md.Policy(plain)
 	const cause = "the expert may not be LQR-like, or A and B may be wrong"
 	switch {
 	case md.Finite():
 		return cause
-	case err != nil || !(model.SpectralRadius(md.Plant, policy) < 1):
+	case !md.Stabilizes(plain):
 		return "the regression's gain is unstable on this plant, so A, B or the sign of the inputs may be wrong, or the expert may not be LQR-like"
 	case md.Form.CrossTerm:
 		return cause

@@ -117,6 +117,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 		}
 		return err
 	}
+	o.nameStates()
 	if doubt != "" {
 		o.result.Warnings = slices.Insert(o.result.Warnings, 0, fit.Warning{Message: doubt})
 	}

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -18,6 +20,23 @@ type outcome struct {
 	result, plain *fit.Result
 }
 
+func (o *outcome) unexcited() (names []string) {
+	for _, state := range o.result.Unexcited {
+		names = append(names, o.system.States[state])
+	}
+	return names
+}
+
+// nameStates rewords the warning in which the library could only number them.
+func (o *outcome) nameStates() {
+	for i, w := range o.result.Warnings {
+		if w.Kind == fit.NotExcited {
+			o.result.Warnings[i].Message = fmt.Sprintf("the demonstrations do not excite %s enough to fix the gain, which there rests on the prior: "+
+				"add rows in which each moves on its own", strings.Join(o.unexcited(), ", "))
+		}
+	}
+}
+
 func (o *outcome) file() *files.Policy {
 	r := o.result
 	file := files.NewPolicy(o.system, o.method, r.Policy, r.SpectralRadius)
@@ -28,6 +47,7 @@ func (o *outcome) file() *files.Policy {
 	for _, w := range r.Warnings {
 		file.Warnings = append(file.Warnings, w.Message)
 	}
+	file.Unexcited = o.unexcited()
 	if u := r.Uncertainty; u != nil {
 		file.Low, file.High, file.ExcessCost, file.Noise = files.Rows(u.Low), files.Rows(u.High), &u.ExcessCost, u.Noise
 	}
@@ -57,7 +77,7 @@ func (o *outcome) describe(p *page) {
 		p.matrix(u.Low, s.Inputs, s.States)
 		p.line("to")
 		p.matrix(u.High, s.Inputs, s.States)
-		p.line("Expected cost above the expert's optimum: %.1f%%. More demonstrations can save at most that.", 100*u.ExcessCost)
+		p.line("Expected cost above the expert's optimum: %.1f%% on average.", 100*u.ExcessCost)
 	}
 	p.poles(s.Plant, r.Policy)
 	if point := r.OperatingPoint; point != nil {
@@ -101,10 +121,15 @@ func (o *outcome) advise(p *page) {
 			advice = append(advice, text)
 		}
 	}
-	add(slices.ContainsFunc(r.Warnings, func(w fit.Warning) bool { return w.Kind == fit.NotLQRLike }),
-		"Check the units and sample time of A and B. If the expert holds a set point, add --affine.\n    If it is stable but not LQR-like, --cross-term asks only for stability.")
+	warned := func(kinds ...fit.WarningKind) bool {
+		return slices.ContainsFunc(r.Warnings, func(w fit.Warning) bool { return slices.Contains(kinds, w.Kind) })
+	}
+	add(warned(fit.NotLQRLike, fit.MinimumEnergy, fit.PoorFit),
+		"Check the units and sample time of A and B, and the sign of the inputs. If the expert holds a set point, add --affine.")
+	add(warned(fit.NotLQRLike) && steady && o.plain.Stable && r.S == nil,
+		"The regression's gain is stable: --cross-term asks only for stability, and would fit it.")
 	add(steady && o.method == "admm" && o.rows < 10*len(o.system.States),
-		"With this few demonstrations, --method bayes usually gives a cheaper policy, and error bars.")
+		"With this few demonstrations, --method bayes gives error bars, and often a cheaper policy.")
 	add(r.Uncertainty != nil && r.Uncertainty.ExcessCost > 0.1,
 		"Collect more demonstrations, or say what you know: --typical-states, --diagonal-q, --guess.")
 	add(steady && r.Stable && r.SpectralRadius > 1-1e-5,

@@ -27,7 +27,7 @@ func (f *problemFlags) addProblem(cmd *cobra.Command) {
 	flags.Float64Var(&f.huberM, "huber-m", 1, "the residual `M` beyond which the Huber loss is linear")
 	flags.StringVar(&f.demos.weightColumn, "weight-column", "", "the `name` of a column that weighs each row")
 	flags.Float64SliceVar(&p.InputWeights, "input-weights", nil, "the `weights` of the inputs' losses, in their order")
-	flags.Float64Var(&f.ridge, "ridge", 0.01, "the weight `λ` of |K - prior|²; none by default for bayes")
+	flags.Float64Var(&f.ridge, "ridge", 0.01, "the weight `λ` of |K - prior|²; unless given, only --paper and plain search with it")
 	fileFlag(cmd, &f.prior, "prior", "a policy `file` towards whose gain the ridge pulls (default zero)", false)
 	flags.Float64Var(&p.Lasso, "lasso", 0, "the `weight` of the sum of K's absolute entries")
 	fileFlag(cmd, &f.bounds, "bounds", "a JSON `file` with hard \"lower\" and \"upper\" bounds on K", false)

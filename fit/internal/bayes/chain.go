@@ -154,7 +154,11 @@ func (c *chain) start(ctx context.Context) bool {
 // drawNoise is a Gibbs step, given the gains g. What they miss beyond the plain
 // fit counts as noise too, and a ridge does not.
 func (c *chain) drawNoise(g model.Gains) {
-	c.factors = c.data.Misfit(g, regress.LeastBlur)
+	blur := 0.0
+	if c.data.Matches(c.posterior.Model, g) {
+		blur = regress.LeastBlur // the solver's round-off is not the expert's noise
+	}
+	c.factors = c.data.Misfit(g, blur)
 	freedom := distuv.ChiSquared{K: c.posterior.Model.Count() + priorRows, Src: c.rng}
 	for i, misfit := range c.factors {
 		c.factors[i] = (c.mode.Evidence.Noise.Spare + priorRows + 2*misfit) / freedom.Rand()

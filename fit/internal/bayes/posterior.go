@@ -66,21 +66,25 @@ func relativeSizes(sizes, typical []float64) (relative []float64) {
 	return relative
 }
 
-// Mode returns the most probable cost, or nil if the Riccati equation fails. It
-// starts from the prior's centre, and while the data are unexplained from a few
-// draws of the prior too.
+// Mode returns the most probable cost, or nil if the Riccati equation fails.
+// While the data are unexplained it starts from a few draws of the prior too.
 func (p *Posterior) Mode(ctx context.Context, progress Progress) (best *descent.Mode) {
-	const starts = 4
-	for start := 0; start < starts && ctx.Err() == nil && (best == nil || best.Unexplained()); start++ {
-		point := descent.NewPoint(p.Model, p.Prior)
-		if start > 0 {
-			dense.FillNormal(point.X, rand.New(rand.NewPCG(0, uint64(start)))) // the mode has no seed
+	const draws = 2
+	points := descent.Starts(p.Model, p.Prior)
+	usual := len(points)
+	for i := range draws {
+		points = append(points, descent.NewPoint(p.Model, p.Prior))
+		dense.FillNormal(points[usual+i].X, rand.New(rand.NewPCG(0, uint64(i)))) // the mode has no seed
+	}
+	for start, point := range points {
+		if best != nil && (best.Exact() || start >= usual && !best.Unexplained()) {
+			break
 		}
 		search := descent.NewSearch(point)
 		if progress != nil {
 			search.Progress = func(stage int, g model.Gains) { progress(start, stage, p.objective(g)) }
 		}
-		if mode := search.Run(ctx, p.Regression); mode != nil && (best == nil || mode.Score < best.Score) {
+		if mode := search.Run(ctx, p.Regression); mode != nil && (best == nil || mode.Score < best.Score-descent.ScoreTolerance) {
 			best = mode
 		}
 	}

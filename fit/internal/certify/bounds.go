@@ -10,17 +10,6 @@ import (
 	"github.com/lqrfit/lqrfit/internal/dense"
 )
 
-// BoundsError refuses an optimal, stable gain that breaks a bound. It wraps
-// ErrInfeasible.
-type BoundsError struct {
-	// Estimate is that gain with its cost, from which a search may go on.
-	Estimate model.Estimate
-	detail   string
-}
-
-func (e *BoundsError) Error() string { return ErrInfeasible.Error() + ": " + e.detail }
-func (e *BoundsError) Unwrap() error { return ErrInfeasible }
-
 // boundTolerance is how far outside its bounds an entry of K may end: both in the
 // user's units, and relative to the gain's own scale.
 const boundTolerance = 1e-6
@@ -32,8 +21,8 @@ func checkBounds(md *model.Model, e model.Estimate) error {
 			i, j := k/md.N, k%md.N
 			v := theta.At(i, j)
 			if !(math.Abs(v-b.Clamp(i, j, v)) <= boundTolerance*min(1, scale*s.U[i]/s.X[j])) {
-				return &BoundsError{e, fmt.Sprintf("one search ended at %.4g in row %d, column %d of K, where the bounds are %g to %g",
-					v, i+1, j+1, b.Lower.At(i, j), b.Upper.At(i, j))}
+				return fmt.Errorf("%w: one search ended at %.4g in row %d, column %d of K, where the bounds are %g to %g",
+					ErrInfeasible, v, i+1, j+1, b.Lower.At(i, j), b.Upper.At(i, j))
 			}
 		}
 	}

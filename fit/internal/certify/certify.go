@@ -33,7 +33,7 @@ type Proof struct {
 	Terminal *dense.Matrix // nil without a horizon
 
 	Residual, SpectralRadius float64
-	// Estimate is the same cost and gain, as a start for another search.
+	// Estimate is the same cost and gain, in a search's terms.
 	Estimate model.Estimate
 }
 

@@ -57,6 +57,19 @@ func NewPoint(md *model.Model, prior *Prior) *Point {
 	return p
 }
 
+// Starts returns the points from which to seek the mode: the prior's centre, and
+// the same with far cheaper control. With few demonstrations a weak gain and a
+// strong one can each be a local mode.
+func Starts(md *model.Model, prior *Prior) []*Point {
+	const deviations = 3
+	cheap, at := NewPoint(md, prior), 0
+	for _, b := range prior.blocks {
+		cheap.X[at] = deviations
+		at += b.variables()
+	}
+	return []*Point{NewPoint(md, prior), cheap}
+}
+
 // MoveTo sets X to the costs c of the typical scaling, moved inside their cones
 // by the fraction lift. The offsets stay as they are. It returns p.
 func (p *Point) MoveTo(c model.Costs, lift float64) *Point {

@@ -35,8 +35,15 @@ type Mode struct {
 	Score float64
 }
 
+// Exact reports whether the mode has the plain fit's gain, so that no other could do better.
+func (m *Mode) Exact() bool { return m.Evidence.Matches(m.Estimate.Gains) }
+
 // Unexplained reports whether the noise cannot account for what the mode misses.
 func (m *Mode) Unexplained() bool { return m.Evidence.Contradicts(m.Estimate.Gains) }
+
+// ScoreTolerance is by how many nats a later mode must beat an earlier one. Less
+// is no evidence, and would only let round-off, the backend or the seed choose among equals.
+const ScoreTolerance = 0.5
 
 // modeTolerance leaves the gain within a twentieth of its standard error.
 const modeTolerance = 1e-3
@@ -56,7 +63,7 @@ func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
 		converged bool
 	)
 	for noise, lower := r.Noise, true; lower && (e == nil || ctx.Err() == nil); noise, lower = noise.Remeasure(md, p.Gains) {
-		e = regress.NewEvidence(md, r.Gains, noise)
+		e = regress.NewEvidence(md, r, noise)
 		p.guess = e.Likelihood.GuessPrecision()
 		converged = s.Anneal(ctx, e.Gaussian, modeTolerance)
 	}
@@ -149,9 +156,12 @@ func (s *Search) yield(ctx context.Context, e *regress.Evidence, converged bool)
 	// Against a misfit of this many nats, the prior moves the objective by under 1%.
 	decisive := 2000 + 50*float64(e.Directions)
 	factors, common := dense.Filled(md.M, 1), 1.0 // on each input's variance
-	for round := 0; round < maxRounds && ctx.Err() == nil && e.Contradicts(p.Gains); round++ {
+	for round := 0; round < maxRounds && ctx.Err() == nil && !e.Matches(p.Gains); round++ {
 		next := e.Gaussian.Misfit(p.Gains, 0)
 		floats.Scale(1/decisive, next)
+		if floats.Sum(next) < 1 && !e.Contradicts(p.Gains) {
+			break
+		}
 		common = max(common/step, min(1, floats.Sum(next)))
 		if regress.Pooled(md) {
 			next = dense.Filled(md.M, floats.Sum(next))
@@ -168,7 +178,25 @@ func (s *Search) yield(ctx context.Context, e *regress.Evidence, converged bool)
 		p.guess = regress.NewLikelihood(md, e.Noise.Scaled(factors)).GuessPrecision()
 		converged = s.Anneal(ctx, e.Gaussian.Scaled(factors), modeTolerance)
 	}
+	if e.Contradicts(p.Gains) {
+		converged = s.escape(ctx, e.Gaussian.Scaled(factors), converged)
+	}
 	return e.Noise.Scaled(factors), converged
+}
+
+// escape descends again under far more pressure, relaxes, and keeps the better
+// end. Along the edge of the optimal gains, the prior makes local minima of its own.
+func (s *Search) escape(ctx context.Context, data *regress.Gaussian, converged bool) bool {
+	const pressure, roughly = 1000, 1
+	p, stuck := s.point, slices.Clone(s.point.X)
+	before := p.Energy(ctx, data, nil, stuck)
+	s.Anneal(ctx, data.Scaled(dense.Filled(p.md.M, 1.0/pressure)), roughly)
+	if again := s.minimize(ctx, data, modeTolerance, true); p.Energy(ctx, data, nil, p.X) < before {
+		return again
+	}
+	copy(p.X, stuck)
+	p.Solve(context.WithoutCancel(ctx))
+	return converged
 }
 
 // polish minimises the energy under the likelihood itself, with its kinks and

@@ -22,3 +22,12 @@ func (s *Scaling) NewLoop(t int) *Loop {
 
 // Update makes Lifted and F follow K.
 func (l *Loop) Update() { l.F.Mul(l.AB, l.Lifted.SetBlock(l.F.Rows, 0, l.K)) }
+
+// Stabilizes reports whether the gains g seem to make a plant with no horizon
+// stable. It serves advice, and proves nothing.
+func (md *Model) Stabilizes(g Gains) bool {
+	loop := md.Typical.NewLoop(0)
+	md.Typical.ImportGain(loop.K, g[0])
+	loop.Update()
+	return loop.F.SpectralRadius() < 1
+}

@@ -8,7 +8,8 @@ import (
 )
 
 // Normalized returns a model with no horizon in its typical units, with its
-// numbers rounded to so many bits. It keeps the ridge and the form of the cost.
+// numbers rounded to so many bits. It keeps the ridge and the form of the cost,
+// and serves searches alone: its Plant is still the user's.
 //
 // A change of units alters such a model only in its sixteenth digit, so after
 // rounding it is the very same problem, and a long chain of random decisions

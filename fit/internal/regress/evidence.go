@@ -21,12 +21,17 @@ type Evidence struct {
 	Directions int
 
 	md *model.Model
+	// unregularized is the likelihood of the rows alone, or nil if that is the same.
+	unregularized *Likelihood
 }
 
-// NewEvidence returns the evidence for md, given its plain fit.
-func NewEvidence(md *model.Model, plain model.Gains, noise Noise) *Evidence {
-	e := &Evidence{md: md, Plain: plain, Noise: noise, Likelihood: NewLikelihood(md, noise)}
-	e.Gaussian = e.Likelihood.Gaussian(plain)
+// NewEvidence returns the evidence for md, given its regression and the noise.
+func NewEvidence(md *model.Model, r *Regression, noise Noise) *Evidence {
+	e := &Evidence{md: md, Plain: r.Gains, Noise: noise, Likelihood: NewLikelihood(md, noise)}
+	e.Gaussian = e.Likelihood.Gaussian(r.Gains)
+	if r.free != nil {
+		e.unregularized = NewLikelihood(Unregularized(md), noise)
+	}
 	e.Directions, _ = e.Gaussian.Directions()
 	return e
 }
@@ -38,6 +43,19 @@ func (e *Evidence) excess(g model.Gains) []float64 {
 	}
 	excess := e.Likelihood.Exact(g)
 	floats.Sub(excess, e.Likelihood.Exact(e.Plain))
+	return excess
+}
+
+// misfit is the part of the excess that the rows object to. A regulariser can
+// pull the plain fit to a gain that no cost has, which is no fault of the expert's.
+func (e *Evidence) misfit(g model.Gains) []float64 {
+	excess := e.excess(g)
+	if e.unregularized != nil {
+		ours, plain := e.unregularized.Exact(g), e.unregularized.Exact(e.Plain)
+		for i := range excess {
+			excess[i] = min(excess[i], ours[i]-plain[i])
+		}
+	}
 	return excess
 }
 
@@ -54,7 +72,7 @@ func (e *Evidence) Deviance(at model.Estimate) float64 {
 // rulesOut reports whether the noise, with the given confidence, cannot account
 // for the excess at g. It is an F test.
 func (e *Evidence) rulesOut(g model.Gains, confidence float64) bool {
-	excess := floats.Sum(e.excess(g))
+	excess := floats.Sum(e.misfit(g))
 	if e.Noise.Spare < 0.5 || e.Directions == 0 || !(excess > 0) {
 		return false
 	}
@@ -75,7 +93,7 @@ func (e *Evidence) Contradicts(g model.Gains) bool { return !e.Matches(g) && e.r
 // the inputs or by 5% of the gain.
 func (e *Evidence) FarWorse(g model.Gains) bool {
 	const confidence, ofLoss, ofInputs, ofGain = 0.9999, 0.1, 0.03, 0.05
-	md, excess := e.md, e.excess(g)
+	md, excess := e.md, e.misfit(g)
 	// The square loss is worth half a nat a residual.
 	if !e.rulesOut(g, confidence) || floats.Sum(excess) < ofLoss*e.Noise.Spare*float64(md.M)/2 {
 		return false

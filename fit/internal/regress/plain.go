@@ -39,6 +39,8 @@ func Plain(ctx context.Context, md *model.Model, solver backend.Backend) (g mode
 type Regression struct {
 	Gains model.Gains // the plain fit
 	Noise Noise
+
+	free model.Gains // the same with no regularisers, or nil if there are none
 }
 
 // Regress returns the plain fit, and the noise about a fit with no regularisers,
@@ -48,13 +50,21 @@ func Regress(ctx context.Context, md *model.Model, solver backend.Backend) (*Reg
 	if err != nil {
 		return nil, err
 	}
-	free := g
+	r := &Regression{Gains: g}
 	if regularized(md) {
-		if free, _, err = Plain(ctx, Unregularized(md), solver); err != nil {
+		if r.free, _, err = Plain(ctx, Unregularized(md), solver); err != nil {
 			return nil, err
 		}
 	}
-	return &Regression{Gains: g, Noise: measureNoise(md, free, spareRows(md))}, nil
+	r.Noise = measureNoise(md, r.unregularized(), spareRows(md))
+	return r, nil
+}
+
+func (r *Regression) unregularized() model.Gains {
+	if r.free == nil {
+		return r.Gains
+	}
+	return r.free
 }
 
 func regularized(md *model.Model) bool {
@@ -88,7 +98,7 @@ func WithSquareLoss(md *model.Model) *model.Model {
 // swollen the input's root mean square.
 func (r *Regression) InputSize(md *model.Model, i int) float64 {
 	squares := 0.0
-	for t, theta := range r.Gains {
+	for t, theta := range r.unregularized() {
 		x := md.Compress(md.Data[t].Moments).X
 		squares += dense.Product(dense.New(x.Rows, md.N).CopyBlock(x, 0, 0), dense.Column(theta.Row(i)[:md.N])).SumSquares()
 	}

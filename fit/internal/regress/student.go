@@ -23,11 +23,23 @@ func studentLoss(r, scale float64) (value, slope float64) {
 func studentWeight(z float64) float64 { return (studentFreedom + 1) / (studentFreedom + z*z) }
 
 // RegressStudent is Regress under Student's t noise in place of md's loss. It
-// returns the model with that loss, whose scales it finds by the EM algorithm.
+// also returns the model with that loss.
 func RegressStudent(ctx context.Context, md *model.Model) (*model.Model, *Regression, error) {
+	r, out := studentEM(ctx, md), *md
+	// The rows that a ridge pulls away from are no outliers, and its pull is no noise.
+	out.Loss = model.Loss{Kind: model.Student, Scales: r.Noise.Deviation}
+	if regularized(md) {
+		free := studentEM(ctx, Unregularized(md))
+		r.Noise, r.free = free.Noise, free.Gains
+	}
+	return &out, r, ctx.Err()
+}
+
+// studentEM finds the gain and the scales by the EM algorithm.
+func studentEM(ctx context.Context, md *model.Model) *Regression {
 	// EM converges linearly, and the scales need only a digit or two.
 	const maxRounds, tolerance = 100, 0.01
-	out, b := *md, md.Data[0]
+	b := md.Data[0]
 	r := &Regression{Gains: md.NewGains(), Noise: Noise{Spare: spareRows(md), Deviation: make([]float64, md.M)}}
 	leastSquares(md, 0, r.Gains[0])
 	var residuals dense.Matrix
@@ -53,6 +65,5 @@ func RegressStudent(ctx context.Context, md *model.Model) (*model.Model, *Regres
 		}
 		r.Noise.Deviation[i] = scale
 	}
-	out.Loss = model.Loss{Kind: model.Student, Scales: r.Noise.Deviation}
-	return &out, r, ctx.Err()
+	return r
 }

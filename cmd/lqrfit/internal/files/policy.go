@@ -62,7 +62,8 @@ type Fit struct {
 	ExcessCost *float64    `json:"expected_excess_cost,omitempty"`
 	Noise      []float64   `json:"noise,omitempty"`
 
-	Warnings []string `json:"warnings,omitempty"`
+	Unexcited []string `json:"unexcited_states,omitempty"`
+	Warnings  []string `json:"warnings,omitempty"`
 }
 
 // NewPolicy returns the file for a policy, with the fields that all methods share.

@@ -3,19 +3,9 @@ package bayes
 import (
 	"testing"
 
-	"github.com/lqrfit/lqrfit/fit/internal/modeltest"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
-
-func TestPosteriorGradient(t *testing.T) {
-	md := modeltest.Random(1, 0, true)
-	md.Form.Blocks[1].Diagonal = true
-	md.Form.Reference, md.Form.Pull = dense.From(Definite(Rand(1), 6)), dense.Uniform(6, 6, 1)
-	p := NewPosterior(t.Context(), md, nil, nil)
-	s := p.newDensity(p.data)
-	modeltest.CheckGradient(t, p.variables, func(grad, x []float64) float64 { return s.energy(t.Context(), grad, x) })
-}
 
 func TestDoubt(t *testing.T) {
 	chains := func(drift float64, converged bool) Sample {

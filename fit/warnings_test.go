@@ -1,0 +1,75 @@
+package fit_test
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/lqrfit/lqrfit/fit"
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+func TestNamesTheStatesThatWereNotExcited(t *testing.T) {
+	for want, spoil := range map[string]func(x []float64){
+		"state 3":     func(x []float64) { x[2] = 0 },
+		"states 1, 4": func(x []float64) { x[3] = -2*x[0] + 1e-3*x[3] },
+		"":            func([]float64) {},
+	} {
+		s := synthetic(2, 4, 2, 50, 0)
+		for _, x := range s.X {
+			spoil(x)
+		}
+		s.U = rowsOf(Sum(Product(s.X.Dense(), s.optimalGain().T()), Gaussian(Rand(1), 50, 2, 0.05)))
+		for name, m := range warning {
+			r := m.certified(t, s.problem())
+			if want == "" && (r.Warnings != nil || r.Unexcited != nil) ||
+				want != "" && (len(r.Warnings) != 1 || !warned(r, fit.NotExcited) || !strings.Contains(r.Warnings[0].Message, want+" enough")) {
+				t.Errorf("%s: want %q, got %v and %v", name, want, r.Unexcited, r.Warnings)
+			}
+			for _, j := range r.Unexcited {
+				for i := 0; r.Uncertainty != nil && i < 2; i++ {
+					low, high, k := r.Uncertainty.Low.At(i, j), r.Uncertainty.High.At(i, j), s.optimalGain().At(i, j)
+					if math.Abs(k-(low+high)/2) > high-low {
+						t.Errorf("%q: K[%d][%d] is %v, far outside its interval of %v to %v", want, i, j, k, low, high)
+					}
+				}
+			}
+		}
+	}
+}
+
+// For x⁺ = 2x + u the minimum-energy gain is -1.5.
+func TestWarnsOfCollapse(t *testing.T) {
+	for gain, want := range map[float64]bool{-1.2: true, 0.5: true, -1.5: false, -1.8: false, -2.5: false} {
+		p := scenario{A: Rows{{2}}, B: Rows{{1}}}.imitating(1, Rows{{gain}}, 200).problem()
+		for name, m := range warning {
+			if r := m.certified(t, p); warned(r, fit.MinimumEnergy) != want {
+				t.Errorf("%s, expert %v: warnings %v", name, gain, r.Warnings)
+			}
+		}
+	}
+}
+
+func TestWarnsOfPoorFit(t *testing.T) {
+	for noise, want := range map[float64]bool{0.05: false, 30: true} {
+		for name, m := range warning {
+			if r := m.certified(t, synthetic(1, 3, 2, 100, noise).problem()); warned(r, fit.PoorFit) != want || warned(r, fit.NotLQRLike) {
+				t.Errorf("%s, noise %v: warnings %v", name, noise, r.Warnings)
+			}
+		}
+	}
+}
+
+// For x⁺ = 2x + u the stable gains are (-3, -1), and the optimal ones (-2, -1.5].
+func TestAdvisesCrossTermOnlyIfRegressionIsStable(t *testing.T) {
+	for gain, want := range map[float64]bool{-2.6: true, -4: false} {
+		for name, m := range warning {
+			r := m.certified(t, scenario{A: Rows{{2}}, B: Rows{{1}}}.imitating(1, Rows{{gain}}, 200).problem())
+			advised := slices.ContainsFunc(r.Warnings, func(w fit.Warning) bool { return strings.Contains(w.Message, "--cross-term") })
+			if !warned(r, fit.NotLQRLike) || advised != want {
+				t.Errorf("%s, expert %v: warnings %v", name, gain, r.Warnings)
+			}
+		}
+	}
+}
