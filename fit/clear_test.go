@@ -259,3 +259,14 @@ func TestBoundsHoldAtTheGainsOwnScale(t *testing.T) {
 		}
 	}
 }
+
+func TestExactRowsOverruleAGuess(t *testing.T) {
+	s := synthetic(1, 4, 2, 20, 0)
+	p := s.problem()
+	p.Cost.Guess = &fit.Guess{Q: Product(s.Q.Dense(), identity(4, 100)), R: s.R.Dense()}
+	for name, m := range warning {
+		if r := m.certified(t, p); RelativeError(r.Policy.Gain(), s.optimalGain()) > 1e-4 || r.Warnings != nil {
+			t.Errorf("%s: cost over optimal %v, warnings %v", name, s.score(r), r.Warnings)
+		}
+	}
+}

@@ -43,8 +43,8 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	}
 
 	search := &search{md: md, settings: s}
-	if !s.Paper && p.Ridge == nil {
-		search.md = withoutRidge(md)
+	if !s.Paper {
+		search.md = p.withoutDefaultPulls(md)
 	}
 	best, err := search.run(ctx)
 	if err != nil {
@@ -81,11 +81,17 @@ func (s *search) run(ctx context.Context) (best *candidate, err error) {
 	return s.byDefault(ctx)
 }
 
-// withoutRidge drops the default ridge, whose place the prior takes. It is in
-// the user's units, so it could outweigh any amount of data.
-func withoutRidge(md *model.Model) *model.Model {
+// withoutDefaultPulls drops a ridge and a pull towards a guess whose weights the
+// user did not choose. The prior takes their place, and unlike them it yields to
+// clear data.
+func (p Problem) withoutDefaultPulls(md *model.Model) *model.Model {
 	out := *md
-	out.Regularizers.Ridge = dense.New(md.M, md.N)
+	if p.Ridge == nil {
+		out.Regularizers.Ridge = dense.New(md.M, md.N)
+	}
+	if p.Cost.Guess != nil && p.Cost.Guess.Weight == 0 {
+		out.Form.Pull = nil
+	}
 	return &out
 }
 

@@ -99,6 +99,7 @@ type Guess struct {
 	Q, R mat.Matrix
 	// Weight multiplies the squared error in each entry (i, j) of Q and R,
 	// relative to the guess's entries (i, i) and (j, j), in the objective. Zero
-	// means the loss of one residual as large as a typical input.
+	// means the loss of one residual as large as a typical input, but then Kalman's
+	// default preset searches with the guess as the centre of its prior alone.
 	Weight float64
 }

@@ -91,8 +91,8 @@ const (
 	NotConverged WarningKind = "not converged"
 	// NotLQRLike means that plain regression explains the data far better.
 	NotLQRLike WarningKind = "not LQR-like"
-	// MinimumEnergy means that the fit has fallen back on the gain that merely
-	// stabilises the plant, which owes nothing to the data.
+	// MinimumEnergy means that the fit is close to the gain that merely stabilises
+	// the plant, on which it falls back when no cost explains the data.
 	MinimumEnergy WarningKind = "minimum energy"
 	// PoorFit means that the policy explains little of the demonstrated inputs.
 	PoorFit WarningKind = "poor fit"

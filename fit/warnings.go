@@ -3,7 +3,11 @@ package fit
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
@@ -17,8 +21,6 @@ type findings struct {
 
 // diagnose holds the most probable cost against the demonstrations.
 func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *descent.Mode) (f findings) {
-	// Below this share, an input has more that the policy misses than twice what it explains.
-	const little = 1.0 / 3
 	warn := func(kind WarningKind, format string, args ...any) {
 		f.warnings = append(f.warnings, Warning{kind, fmt.Sprintf(format, args...)})
 	}
@@ -26,18 +28,23 @@ func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *
 	explained := e.Explained(g)
 	if e.FarWorse(g) {
 		warn(NotLQRLike, "plain regression explains the demonstrations far better (it misses %.3g%% of the inputs, and this policy %.3g%%): %s",
-			100*(1-e.Explained(e.Plain)), 100*(1-explained), whyFarWorse(md, e.Plain))
+			100*(1-stat.Mean(e.Explained(e.Plain), nil)), 100*(1-stat.Mean(explained, nil)), whyFarWorse(md, e.Plain))
 	}
-	// An expert can be that thrifty, so this is a fault only if the data say otherwise.
-	if (explained < little || mode.Unexplained()) && descent.NearMinimumEnergy(ctx, md, mode.Estimate) {
-		warn(MinimumEnergy, "the fit has collapsed to the minimum-energy gain, which only just stabilises the plant and owes nothing to the demonstrations: "+
-			"look for saturated inputs, a set point or a wrong sign")
+	// An expert can be that thrifty, but only exact data can show it.
+	if !mode.Exact() && descent.NearMinimumEnergy(ctx, md, mode.Estimate) {
+		warn(MinimumEnergy, "the fit is close to the minimum-energy gain, which does no more than stabilise the plant. "+
+			"Unless inputs are very dear, it has collapsed: look for saturated inputs, a set point or a flipped sign")
 	}
-	if explained < little {
-		warn(PoorFit, "the policy explains only %.0f%% of the demonstrated inputs: they are mostly noise, or follow something other than these states", 100*explained)
+	// The inputs together leave twice as much as they explain, or one is all but unexplained.
+	const little, nextToNothing = 1.0 / 3, 0.05
+	const why = "mostly noise, or driven by something other than these states"
+	if mean, worst := stat.Mean(explained, nil), floats.MinIdx(explained); mean < little {
+		warn(PoorFit, "the policy explains only %.0f%% of the demonstrated inputs: they are %s", 100*mean, why)
+	} else if explained[worst] < nextToNothing {
+		warn(PoorFit, "the policy explains only %.0f%% of input %d: it is %s", 100*explained[worst], worst+1, why)
 	}
 	if !md.Finite() {
-		f.unexcited = e.Unexcited(g, prior.Sizes)
+		f.unexcited = e.Unexcited(g, prior.Reach)
 	}
 	if f.unexcited != nil {
 		warn(NotExcited, "the demonstrations do not excite %s enough to fix the gain, which there rests on the prior: add rows in which each moves on its own", listStates(f.unexcited))
@@ -51,10 +58,14 @@ func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *
 func whyFarWorse(md *model.Model, plain model.Gains) string {
 	const cause = "the expert may not be LQR-like, or A and B may be wrong"
 	switch {
+	case md.Form.Pull != nil:
+		return "the guess of the cost may weigh too much, " + cause
 	case md.Finite():
 		return cause
 	case !md.Stabilizes(plain):
 		return "the regression's gain is unstable on this plant, so A, B or the sign of the inputs may be wrong, or the expert may not be LQR-like"
+	case md.Form.Reference != nil || slices.ContainsFunc(md.Form.Blocks, func(b model.Block) bool { return b.Diagonal }):
+		return "what was stated of Q or R may not hold, " + cause
 	case md.Form.CrossTerm:
 		return cause
 	}

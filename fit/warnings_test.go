@@ -1,6 +1,7 @@
 package fit_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -41,7 +42,11 @@ func TestNamesTheStatesThatWereNotExcited(t *testing.T) {
 
 // For x⁺ = 2x + u the minimum-energy gain is -1.5.
 func TestWarnsOfCollapse(t *testing.T) {
-	for gain, want := range map[float64]bool{-1.2: true, 0.5: true, -1.5: false, -1.8: false, -2.5: false} {
+	thrifty := scenario{A: Rows{{2}}, B: Rows{{1}}, X: Rows{{1}, {-2}, {4}}, U: Rows{{-1.5}, {3}, {-6}}}
+	if r := byDefault.certified(t, thrifty.problem()); r.Warnings != nil {
+		t.Errorf("exact rows of that gain: warnings %v", r.Warnings)
+	}
+	for gain, want := range map[float64]bool{-1.2: true, 0.5: true, -1.8: false, -2.5: false} {
 		p := scenario{A: Rows{{2}}, B: Rows{{1}}}.imitating(1, Rows{{gain}}, 200).problem()
 		for name, m := range warning {
 			if r := m.certified(t, p); warned(r, fit.MinimumEnergy) != want {
@@ -52,6 +57,13 @@ func TestWarnsOfCollapse(t *testing.T) {
 }
 
 func TestWarnsOfPoorFit(t *testing.T) {
+	half := synthetic(1, 3, 2, 300, 0.01)
+	for r, noise := range rowsOf(Gaussian(Rand(2), 300, 1, 30)) {
+		half.U[r][1] += noise[0]
+	}
+	if r := byDefault.certified(t, half.problem()); !warned(r, fit.PoorFit) || !strings.Contains(fmt.Sprint(r.Warnings), "input 2") {
+		t.Errorf("one input of noise: warnings %v", r.Warnings)
+	}
 	for noise, want := range map[float64]bool{0.05: false, 30: true} {
 		for name, m := range warning {
 			if r := m.certified(t, synthetic(1, 3, 2, 100, noise).problem()); warned(r, fit.PoorFit) != want || warned(r, fit.NotLQRLike) {
@@ -71,5 +83,26 @@ func TestAdvisesCrossTermOnlyIfRegressionIsStable(t *testing.T) {
 				t.Errorf("%s, expert %v: warnings %v", name, gain, r.Warnings)
 			}
 		}
+	}
+}
+
+// In a transient, noise in proportion to the input falls on the very rows that fix the gain.
+// The test of the misfit allows for that only in part, so a few are still blamed.
+func TestProportionalNoiseSeldomBlamesTheExpert(t *testing.T) {
+	blamed := 0
+	for seed := range uint64(100) {
+		rng := Rand(seed)
+		s := textbookPlants()[seed%5].logged(rng, transient, 100, 0)
+		for _, u := range s.U {
+			for i := range u {
+				u[i] *= 1 + 0.1*rng.NormFloat64()
+			}
+		}
+		if warned(Must(byMode(t.Context(), s.problem())), fit.NotLQRLike) {
+			blamed++
+		}
+	}
+	if blamed > 4 {
+		t.Errorf("%d of 100 fits blame the expert", blamed)
 	}
 }

@@ -106,7 +106,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	o := &outcome{system: system, method: f.method, rows: rows, skipped: f.demos.skipped}
+	o := &outcome{system: system, method: f.method, rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{}}
 	o.result, o.plain, err = f.fit(cmd.Context(), problem)
 	status.clear()
 	// A doubt about the log may well explain a failure.

@@ -18,6 +18,8 @@ type outcome struct {
 	method        string
 	rows, skipped int
 	result, plain *fit.Result
+	// takesCrossTerm reports whether --cross-term could be added to the flags.
+	takesCrossTerm bool
 }
 
 func (o *outcome) unexcited() (names []string) {
@@ -126,7 +128,7 @@ func (o *outcome) advise(p *page) {
 	}
 	add(warned(fit.NotLQRLike, fit.MinimumEnergy, fit.PoorFit),
 		"Check the units and sample time of A and B, and the sign of the inputs. If the expert holds a set point, add --affine.")
-	add(warned(fit.NotLQRLike) && steady && o.plain.Stable && r.S == nil,
+	add(warned(fit.NotLQRLike) && steady && o.plain.Stable && o.takesCrossTerm,
 		"The regression's gain is stable: --cross-term asks only for stability, and would fit it.")
 	add(steady && o.method == "admm" && o.rows < 10*len(o.system.States),
 		"With this few demonstrations, --method bayes gives error bars, and often a cheaper policy.")

@@ -38,7 +38,7 @@ func NewPosterior(ctx context.Context, md *model.Model, typicalState, typicalInp
 	if md.Loss.Kind == model.Square {
 		p.Regression, err = regress.Regress(ctx, p.Model, nil)
 	} else {
-		p.Model, p.Regression, err = regress.RegressStudent(ctx, p.Model)
+		p.Model, p.Regression, err = regress.WithStudentNoise(ctx, p.Model)
 	}
 	if err != nil {
 		return nil, err

@@ -15,8 +15,8 @@ import (
 // normal variables. It is in the typical scaling, and read-only once built.
 type Prior struct {
 	Variables int // those of the blocks, then the offsets
-	// Sizes are those of the states and inputs in service.
-	Sizes []float64
+	// Reach is how large each state may grow in service.
+	Reach []float64
 
 	known   model.Costs // the part of the costs that is not in a block
 	blocks  []*blockPrior
@@ -87,10 +87,12 @@ func unskew(value float64) float64 {
 // scaling, may be nil.
 func NewPrior(ctx context.Context, md *model.Model, r *regress.Regression, stateSizes, inputSizes []float64) *Prior {
 	n, m, form := md.N, md.M, &md.Form
-	p := &Prior{Sizes: serviceSizes(ctx, md, r), known: md.NewCosts()}
-	copy(p.Sizes[:n], stateSizes)
-	copy(p.Sizes[n:], inputSizes)
-	inverse := dense.Reciprocals(p.Sizes)
+	sizes, reach := serviceSizes(ctx, md, r)
+	copy(reach, stateSizes)
+	p := &Prior{Reach: reach, known: md.NewCosts()}
+	copy(sizes[:n], stateSizes)
+	copy(sizes[n:], inputSizes)
+	inverse := dense.Reciprocals(sizes)
 	centre, confidence := dense.Identity(n+m).ScaleBy(inverse, inverse), 1.0
 	if form.Reference != nil {
 		r := dense.New(m, m).CopyBlock(form.Reference, n, n)
@@ -122,18 +124,6 @@ func NewPrior(ctx context.Context, md *model.Model, r *regress.Regression, state
 		p.offsets, p.Variables = append(p.offsets, offsets...), p.Variables+m
 	}
 	return p
-}
-
-// leaning returns the prior's mean for a mode: the inputs cheaper by one
-// deviation. A gain that is too weak costs far more than one too strong. A
-// posterior mean allows for that by itself, and a mode must be made to.
-func (p *Prior) leaning() (mean []float64) {
-	for _, b := range p.blocks {
-		x := make([]float64, b.variables())
-		copy(x[1+b.states:], dense.Filled(b.block.Order-b.states, -1))
-		mean = append(mean, x...)
-	}
-	return mean
 }
 
 // withFactor returns a positive definite matrix near the semidefinite guess. A

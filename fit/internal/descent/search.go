@@ -54,9 +54,6 @@ func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
 	if !p.Solve(ctx) {
 		return nil
 	}
-	if !md.Form.Guessed {
-		copy(p.Centre, p.prior.leaning())
-	}
 
 	var (
 		e         *regress.Evidence
@@ -187,16 +184,20 @@ func (s *Search) yield(ctx context.Context, e *regress.Evidence, converged bool)
 // escape descends again under far more pressure, relaxes, and keeps the better
 // end. Along the edge of the optimal gains, the prior makes local minima of its own.
 func (s *Search) escape(ctx context.Context, data *regress.Gaussian, converged bool) bool {
-	const pressure, roughly = 1000, 1
+	const pressure, roughly, agreement = 1000, 1, 1e-3
 	p, stuck := s.point, slices.Clone(s.point.X)
 	before := p.Energy(ctx, data, nil, stuck)
 	s.Anneal(ctx, data.Scaled(dense.Filled(p.md.M, 1.0/pressure)), roughly)
-	if again := s.minimize(ctx, data, modeTolerance, true); p.Energy(ctx, data, nil, p.X) < before {
-		return again
+	again := s.minimize(ctx, data, modeTolerance, true)
+	after := p.Energy(ctx, data, nil, p.X)
+	// Two descents that end level have found the bottom, however slowly they approach it.
+	level := math.Abs(after-before) < agreement*before
+	if after < before {
+		return again || level
 	}
 	copy(p.X, stuck)
 	p.Solve(context.WithoutCancel(ctx))
-	return converged
+	return converged || level
 }
 
 // polish minimises the energy under the likelihood itself, with its kinks and

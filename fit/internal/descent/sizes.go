@@ -13,9 +13,9 @@ import (
 )
 
 // serviceSizes estimates the size at which each state and input starts to
-// matter, relative to the demonstrations.
-func serviceSizes(ctx context.Context, md *model.Model, r *regress.Regression) []float64 {
-	s := &sizing{md: md, sizes: dense.Filled(md.N+md.M, 1), solver: dare.NewSolver(md.Typical.A[0], md.Typical.B[0])}
+// matter, relative to the demonstrations, and the size that each state may reach.
+func serviceSizes(ctx context.Context, md *model.Model, r *regress.Regression) (sizes, reach []float64) {
+	s := &sizing{md: md, sizes: dense.Filled(md.N+md.M, 1), reach: dense.Filled(md.N, 1), solver: dare.NewSolver(md.Typical.A[0], md.Typical.B[0])}
 	for i := range md.M {
 		s.sizes[md.N+i] = r.InputSize(md, i)
 	}
@@ -23,13 +23,13 @@ func serviceSizes(ctx context.Context, md *model.Model, r *regress.Regression) [
 		s.growStates(ctx)
 		s.cheapenInputs(ctx)
 	}
-	return s.sizes
+	return s.sizes, s.reach
 }
 
 type sizing struct {
-	md     *model.Model
-	sizes  []float64
-	solver *dare.Solver
+	md           *model.Model
+	sizes, reach []float64
+	solver       *dare.Solver
 }
 
 // solve finds the loop of Bryson's rule, which weighs each signal by its size.
@@ -63,7 +63,7 @@ func (s *sizing) growStates(ctx context.Context) {
 		grown := s.solver.Loop.SolveAdjoint(disturbance.Clone())
 		for i := range md.N {
 			growth := math.Log(max(grown.At(i, i), everywhere)) / 2
-			s.sizes[i] = math.Exp(share * limit * math.Tanh(growth/limit))
+			s.sizes[i], s.reach[i] = math.Exp(share*limit*math.Tanh(growth/limit)), math.Exp(share*growth)
 		}
 	}
 }

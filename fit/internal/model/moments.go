@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,12 +16,17 @@ type Moments struct {
 	Weight float64 // of all the rows
 
 	tally tally
-	row   []float64
+	// The weighted sums of each input's squares and fourth powers.
+	squares, fourths []float64
+	row              []float64
 }
 
 // NewMoments returns the moments of no rows, for one of so many stages.
 func NewMoments(n, m, stages int) *Moments {
-	return &Moments{Factor: dense.New(1+n+m, 1+n+m), tally: newTally(stages), row: make([]float64, 1+n+m)}
+	return &Moments{
+		Factor: dense.New(1+n+m, 1+n+m), tally: newTally(stages),
+		squares: make([]float64, m), fourths: make([]float64, m), row: make([]float64, 1+n+m),
+	}
 }
 
 // Add folds in one row by Givens rotations.
@@ -29,6 +35,10 @@ func (s *Moments) Add(x, u []float64, weight float64) {
 	copy(s.row[1:], x)
 	copy(s.row[1+len(x):], u)
 	s.Weight += weight
+	for i, v := range u {
+		s.squares[i] += weight * v * v
+		s.fourths[i] += weight * v * v * v * v
+	}
 	s.tally.add(s.row, weight)
 	floats.Scale(math.Sqrt(weight), s.row)
 	for i := range s.row {
@@ -48,13 +58,36 @@ func (s *Moments) Add(x, u []float64, weight float64) {
 func (s *Moments) Forget(keep float64) {
 	s.Factor.Scale(math.Sqrt(keep))
 	s.Weight *= keep
+	floats.Scale(keep, s.squares)
+	floats.Scale(keep, s.fourths)
 	s.tally.forget(keep)
 }
 
 // Snapshot returns a copy for reading, which later rows leave alone.
 func (s *Moments) Snapshot() *Moments {
-	return &Moments{Factor: s.Factor.Clone(), Weight: s.Weight, tally: tally{squared: s.tally.squared, capped: s.tally.capped}}
+	return &Moments{
+		Factor: s.Factor.Clone(), Weight: s.Weight, tally: tally{squared: s.tally.squared, capped: s.tally.capped},
+		squares: slices.Clone(s.squares), fourths: slices.Clone(s.fourths),
+	}
 }
 
 // Count is the number of equally weighted rows that would tell as much.
 func (s *Moments) Count() float64 { return s.tally.count(s.Weight) }
+
+// Concentration is the largest kurtosis of an input over a normal variable's,
+// and at least one. In a transient it is about the number of rows for each that
+// carries the signal.
+func (md *Model) Concentration() float64 {
+	const normal = 3
+	largest := 1.0
+	for i := range md.M {
+		var weight, squares, fourths float64
+		for _, b := range md.Data {
+			weight, squares, fourths = weight+b.Moments.Weight, squares+b.Moments.squares[i], fourths+b.Moments.fourths[i]
+		}
+		if ratio := fourths / squares * weight / squares / normal; ratio > largest {
+			largest = ratio
+		}
+	}
+	return min(largest, max(1, md.Count()))
+}

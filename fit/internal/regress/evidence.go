@@ -70,15 +70,18 @@ func (e *Evidence) Deviance(at model.Estimate) float64 {
 }
 
 // rulesOut reports whether the noise, with the given confidence, cannot account
-// for the excess at g. It is an F test.
+// for the misfit at g. It is an F test, which allows for noise that grows with the
+// signal: the few large rows of a transient may hold all of both.
 func (e *Evidence) rulesOut(g model.Gains, confidence float64) bool {
 	excess := floats.Sum(e.misfit(g))
 	if e.Noise.Spare < 0.5 || e.Directions == 0 || !(excess > 0) {
 		return false
 	}
+	concentration := e.md.Concentration()
+	spare := max(e.Noise.Spare/concentration, min(e.Noise.Spare, 1))
 	// The caps keep the incomplete beta function within its range.
-	f := distuv.F{D1: float64(e.Directions), D2: min(e.Noise.Spare*float64(e.md.M), 1e6)}
-	return f.CDF(min(2*excess/f.D1, 1e100)) > confidence
+	f := distuv.F{D1: float64(e.Directions), D2: min(spare*float64(e.md.M), 1e6)}
+	return f.CDF(min(2*excess/concentration/f.D1, 1e100)) > confidence
 }
 
 // Matches reports whether g is as good as the plain fit itself.
@@ -89,13 +92,13 @@ func (e *Evidence) Matches(g model.Gains) bool { return e.Gaussian.Matches(e.md,
 func (e *Evidence) Contradicts(g model.Gains) bool { return !e.Matches(g) && e.rulesOut(g, 0.999) }
 
 // FarWorse reports whether g is worse than the plain fit by more than chance
-// explains, and by enough to matter: by a tenth of its loss, and either by 3% of
-// the inputs or by 5% of the gain.
+// explains, and by enough to matter: by a tenth of its loss and 3% of the inputs,
+// or by a hundred times its loss and 5% of the gain.
 func (e *Evidence) FarWorse(g model.Gains) bool {
-	const confidence, ofLoss, ofInputs, ofGain = 0.9999, 0.1, 0.03, 0.05
+	const confidence, ofLoss, ofInputs, overwhelming, ofGain = 0.9999, 0.1, 0.03, 100, 0.05
 	md, excess := e.md, e.misfit(g)
-	// The square loss is worth half a nat a residual.
-	if !e.rulesOut(g, confidence) || floats.Sum(excess) < ofLoss*e.Noise.Spare*float64(md.M)/2 {
+	share := floats.Sum(excess) / (e.Noise.Spare * float64(md.M) / 2) // the square loss is half a nat a residual
+	if !e.rulesOut(g, confidence) || share < ofLoss {
 		return false
 	}
 	for i, deviation := range e.Noise.Deviation {
@@ -105,29 +108,24 @@ func (e *Evidence) FarWorse(g model.Gains) bool {
 	}
 	// The allowance for noise keeps what the data leave open out of it.
 	allowing := e.Gaussian.Scaled(dense.Filled(md.M, 10*float64(e.Directions)))
-	return floats.Sum(allowing.Misfit(g, ofGain*md.GainScale(g))) > 0.5
+	return share > overwhelming && floats.Sum(allowing.Misfit(g, ofGain*md.GainScale(g))) > 0.5
 }
 
-// Explained returns the share of the loss of no feedback at all that the gains g
-// remove, as a mean over the inputs that are not constant.
-func (e *Evidence) Explained(g model.Gains) float64 {
-	const roundOff = 1e-12
+// Explained returns, for each input, the share of the loss of no feedback at all
+// that the gains g remove. A constant input is explained whole, or not at all.
+func (e *Evidence) Explained(g model.Gains) []float64 {
+	const roundOff = 1e-6 // of a typical loss: what a search leaves of a gain of zero
 	md, none := Unregularized(e.md), g.Clone()
 	for _, theta := range none {
 		theta.SetBlock(0, 0, dense.New(md.M, md.N))
 	}
-	sum, inputs, with, without := 0.0, 0.0, shares(md, g), shares(md, none)
-	for i := range md.M {
+	explained, with, without := make([]float64, md.M), shares(md, g), shares(md, none)
+	for i := range explained {
 		zero, _ := loss(md, i, 0)
 		weight := md.InputWeights[i] * md.Count() * md.MeanWeight()
-		if rise := without[i] - weight*zero; rise > roundOff*weight*typicalLoss(md, i) {
-			sum, inputs = sum+max(0, (without[i]-with[i])/rise), inputs+1
-		}
+		explained[i] = max(0, 1-(with[i]-weight*zero)/max(without[i]-weight*zero, roundOff*weight*typicalLoss(md, i)))
 	}
-	if inputs == 0 {
-		return 1
-	}
-	return sum / inputs
+	return explained
 }
 
 // Unexcited returns the states whose gains the data leave open, for a plant with
@@ -139,8 +137,9 @@ func (e *Evidence) Explained(g model.Gains) float64 {
 func (e *Evidence) Unexcited(g model.Gains, sizes []float64) (states []int) {
 	md, open := e.md, make([]float64, e.md.N)
 	k := md.Typical.ImportGain(dense.New(md.M, md.N), g[0]).ScaleBy(nil, sizes[:md.N])
-	// The blur keeps the weakest directions above the round-off of the strongest.
-	for i, r := range e.Gaussian.Blurred(1e-6).Linearize(0, g[0]) {
+	// The noise is taken at its worst, as in rulesOut. The blur keeps the weakest
+	// directions above the round-off of the strongest.
+	for i, r := range e.Gaussian.Scaled(dense.Filled(md.M, md.Concentration())).Blurred(1e-6).Linearize(0, g[0]) {
 		scale := max(1, floats.Norm(k.Row(i), 2)) * md.Typical.U[i] / 2
 		root := dense.New(r.Root.Rows, md.N).CopyBlock(r.Root, 0, 0).ScaleBy(nil, md.Typical.InverseX).ScaleBy(nil, dense.Reciprocals(sizes[:md.N])).Scale(scale)
 		values, vectors := dense.New(md.N, md.N).TMul(root, root).SymEigen()
@@ -153,8 +152,8 @@ func (e *Evidence) Unexcited(g model.Gains, sizes []float64) (states []int) {
 		}
 	}
 	for j, share := range open {
-		// Half a direction in all, and a fair part of it in this state.
-		if floats.Sum(open) > 0.5 && share > slices.Max(open)/3 {
+		// A third of a direction in all, and a fair part of it in this state.
+		if floats.Sum(open) > 1.0/3 && share > slices.Max(open)/3 {
 			states = append(states, j)
 		}
 	}

@@ -108,7 +108,8 @@ func (l *Likelihood) Linearize(t int, theta *dense.Matrix) []Residuals {
 		root := dense.New(md.Width, md.Width).CopyBlock(l.hessian, i*md.Width, i*md.Width)
 		for j, size := range md.ColumnSizes() {
 			// This lifts a singular block above round-off, and adds next to no information.
-			root.Row(j)[j] += 1e-12 * (root.At(j, j) + math.Pow(size/md.Typical.U[i], 2))
+			size *= md.Typical.InverseU[i]
+			root.Row(j)[j] += 1e-12 * (root.At(j, j) + size*size)
 		}
 		if !root.Cholesky() {
 			out[i].Root = dense.New(0, md.Width)

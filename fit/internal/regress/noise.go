@@ -25,7 +25,7 @@ const usualNoise = 0.2
 
 // leastNoise is the deviation, in typical inputs, that the round-off of a long
 // exact log accounts for.
-const leastNoise = 1e-13
+const leastNoise = 1e-12
 
 // withNoisePrior returns the deviation of the noise, given the one measured on
 // so many spare rows, for an input of the given size.

@@ -22,9 +22,9 @@ func studentLoss(r, scale float64) (value, slope float64) {
 // studentWeight is the weight, in least squares, of a residual of z scales.
 func studentWeight(z float64) float64 { return (studentFreedom + 1) / (studentFreedom + z*z) }
 
-// RegressStudent is Regress under Student's t noise in place of md's loss. It
+// WithStudentNoise is Regress under Student's t noise in place of md's loss. It
 // also returns the model with that loss.
-func RegressStudent(ctx context.Context, md *model.Model) (*model.Model, *Regression, error) {
+func WithStudentNoise(ctx context.Context, md *model.Model) (*model.Model, *Regression, error) {
 	r, out := studentEM(ctx, md), *md
 	// The rows that a ridge pulls away from are no outliers, and its pull is no noise.
 	out.Loss = model.Loss{Kind: model.Student, Scales: r.Noise.Deviation}
