@@ -148,7 +148,7 @@ func (p Problem) checkBayesian(md *model.Model) error {
 		given bool
 	}{
 		{"a horizon", md.Finite()},
-		{fmt.Sprintf("the loss %T", md.Loss.Function), md.Loss.Kind != model.Square && md.Loss.Kind != model.Huber},
+		{fmt.Sprintf("the loss %T", md.Loss.Function), md.Loss.Kind == model.L1 || md.Loss.Kind == model.Custom},
 		{"weighting the inputs", p.InputWeights != nil},
 		{"a lasso", md.Regularizers.Lasso > 0},
 		{"a custom regulariser", md.Regularizers.Custom != nil},

@@ -196,3 +196,20 @@ func TestHostileLogsEndInPolicyOrTypedError(t *testing.T) {
 		"kalman": {0.9, 0.85, 0.7}, "bayes": {0.9, 0.9, 0.7}, "mode": {0.9, 0.9, 0.7}, "plain": {1, 1, 0.9},
 	})
 }
+
+func TestHostileSaturationEndsInPolicyOrTypedError(t *testing.T) {
+	trials := uint64(30)
+	if *full {
+		trials = 300
+	}
+	clipped := func(rng *rand.Rand, decades float64) fit.Problem {
+		p := hostileLog(rng, decades)
+		rows, m := p.Inputs.Dims()
+		p.Loss = nil
+		for i := range m {
+			p.Expert.Upper = append(p.Expert.Upper, math.Abs(p.Inputs.At(rng.IntN(rows), i)))
+		}
+		return p
+	}
+	runHostile(t, clipped, trials, map[string][3]float64{"kalman": {0.6, 0.6, 0.5}, "bayes": {0.6, 0.6, 0.5}, "plain": {0.6, 0.6, 0.5}})
+}

@@ -25,6 +25,9 @@ type Problem struct {
 	// Summary stands in for the rows above, for the square loss.
 	Summary *Summary
 
+	// Expert is what is known of how the demonstrations came about.
+	Expert Expert
+
 	// Loss is the loss of one residual. Nil means Square.
 	Loss Loss
 	// RowWeights (N, not negative) and InputWeights (m, positive) multiply the

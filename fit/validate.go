@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
@@ -38,13 +39,29 @@ func (p Problem) model(ctx context.Context) (md *model.Model, err error) {
 	if md.Bounds, err = p.Bounds.read(m, n); err != nil {
 		return nil, err
 	}
+	lower, upper, saturates, err := p.Expert.limits(m)
+	switch {
+	case err != nil:
+		return nil, err
+	case saturates && p.Summary != nil:
+		return nil, unsupported("saturation", "a summary")
+	case saturates && md.Loss.Kind != model.Square:
+		return nil, unsupported("saturation", "any loss but the square")
+	case saturates:
+		md.Loss.Kind = model.Censored
+	}
 	if md.Data, err = p.readData(ctx, md); err != nil {
 		return nil, err
 	}
 	md.Given = md.NewScaling(dense.Filled(n, 1), dense.Filled(m, 1))
 	md.Typical = md.NewScaling(md.TypicalMagnitudes())
-	md.Form, err = p.Cost.form(md)
-	return md, err
+	if md.Form, err = p.Cost.form(md); err != nil || !saturates {
+		return md, err
+	}
+	if err := censor(md.Data, lower, upper); err != nil {
+		return nil, err
+	}
+	return regress.WithCensoredNoise(ctx, md)
 }
 
 func readLoss(loss Loss) (model.Loss, error) {

@@ -28,6 +28,9 @@ func (s *Solver) SolveTwofold(ctx context.Context, c Cost) bool {
 		func() twofold.Matrix { return newEquation(s.Stage, NeutralCost(s.B)).double(ctx) },
 	}
 	for _, start := range starts {
+		if ctx.Err() != nil {
+			break
+		}
 		if p, ok := e.iteratePolicy(ctx, start()); ok {
 			k, curvature := e.improve(p)
 			s.round(p, k, curvature)

@@ -159,9 +159,11 @@ func (c *chain) drawNoise(g model.Gains) {
 		blur = regress.LeastBlur // the solver's round-off is not the expert's noise
 	}
 	c.factors = c.data.Misfit(g, blur)
-	freedom := distuv.ChiSquared{K: c.posterior.Model.Count() + priorRows, Src: c.rng}
+	md, e := c.posterior.Model, c.mode.Evidence
+	rows := min(md.Count(), e.Noise.Spare+float64(md.Width)) // saturated rows do not measure the noise
+	freedom := distuv.ChiSquared{K: rows + priorRows, Src: c.rng}
 	for i, misfit := range c.factors {
-		c.factors[i] = (c.mode.Evidence.Noise.Spare + priorRows + 2*misfit) / freedom.Rand()
+		c.factors[i] = (e.Noise.Spare + priorRows + 2*misfit) / freedom.Rand()
 	}
 }
 

@@ -30,12 +30,12 @@ type Posterior struct {
 // Progress follows one chain or search. It may be nil.
 type Progress func(start, iteration int, objective float64)
 
-// NewPosterior returns the posterior of md, whose loss is the square or Huber's.
+// NewPosterior returns the posterior of md, whose loss is the square, censored or not, or Huber's.
 // The typical state and input, in the user's units, may be nil.
 func NewPosterior(ctx context.Context, md *model.Model, typicalState, typicalInput []float64) (p *Posterior, err error) {
 	p = &Posterior{given: md, Model: md.Normalized(keptBits(ctx, md))}
 	p.Model.Form.Pull = nil // a guess is in the prior alone
-	if md.Loss.Kind == model.Square {
+	if md.Loss.Kind != model.Huber {
 		p.Regression, err = regress.Regress(ctx, p.Model, nil)
 	} else {
 		p.Model, p.Regression, err = regress.WithStudentNoise(ctx, p.Model)
@@ -77,7 +77,7 @@ func (p *Posterior) Mode(ctx context.Context, progress Progress) (best *descent.
 		dense.FillNormal(points[usual+i].X, rand.New(rand.NewPCG(0, uint64(i)))) // the mode has no seed
 	}
 	for start, point := range points {
-		if best != nil && (best.Exact() || start >= usual && !best.Unexplained()) {
+		if ctx.Err() != nil || best != nil && (best.Exact() || start >= usual && !best.Unexplained()) {
 			break
 		}
 		search := descent.NewSearch(point)

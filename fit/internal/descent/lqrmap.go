@@ -43,6 +43,9 @@ func NewLQRMap(md *model.Model) *LQRMap {
 
 // Solve writes the optimal gains for c into g, and reports whether it could.
 func (l *LQRMap) Solve(ctx context.Context, c model.Costs, g model.Gains) bool {
+	if ctx.Err() != nil {
+		return false
+	}
 	next := c[len(c)-1]
 	for t := len(l.Stages) - 1; t >= 0; t-- {
 		stage, cost := l.Stages[t], l.cost.Split(c[l.md.Form.Index(t)])

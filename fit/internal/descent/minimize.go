@@ -53,9 +53,9 @@ func (z *minimizer) minimize(ctx context.Context, term Term, tolerance float64, 
 		converged = z.marquardt(ctx, term, tolerance) || thorough && quasiNewton(maxQuasiNewtonSteps/4)
 	}
 	// At the edge of what it can do, the Riccati solver may fail where it once succeeded.
-	if finish := context.WithoutCancel(ctx); !p.Solve(finish) {
+	if !p.settle(ctx) {
 		copy(p.X, start)
-		p.Solve(finish)
+		p.settle(ctx)
 		return false
 	}
 	return converged && ctx.Err() == nil

@@ -6,6 +6,7 @@ package descent
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -102,6 +103,15 @@ func (p *Point) Estimate() model.Estimate {
 
 // Solve moves the costs and gains to X, and reports whether it could.
 func (p *Point) Solve(ctx context.Context) bool { return p.solve(ctx, p.X) }
+
+// settle is Solve at the end of some work. It outlives a deadline, after which
+// the work may still be wanted, but not a cancellation.
+func (p *Point) settle(ctx context.Context) bool {
+	if !errors.Is(ctx.Err(), context.Canceled) {
+		ctx = context.WithoutCancel(ctx)
+	}
+	return p.Solve(ctx)
+}
 
 // solve moves the costs and gains to x, and reports whether it could.
 func (p *Point) solve(ctx context.Context, x []float64) bool {

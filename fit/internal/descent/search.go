@@ -85,7 +85,7 @@ func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
 func (s *Search) minimize(ctx context.Context, term Term, tolerance float64, thorough bool) (converged bool) {
 	converged = s.minimizer.minimize(ctx, term, tolerance, thorough)
 	s.stages++
-	if s.Progress != nil {
+	if s.Progress != nil && ctx.Err() == nil {
 		s.Progress(s.stages, s.point.Gains)
 	}
 	return converged
@@ -122,7 +122,7 @@ func (s *Search) Anneal(ctx context.Context, data *regress.Gaussian, tolerance f
 		stalled = after > before/2 && after > cooling*reachable*directions
 		if stalled && after > hopeless {
 			copy(p.X, beforeStall) // such pressure only drives the cost to extremes
-			p.Solve(context.WithoutCancel(ctx))
+			p.settle(ctx)
 			return false
 		}
 		if !stalled || !wasStalled {
@@ -196,7 +196,7 @@ func (s *Search) escape(ctx context.Context, data *regress.Gaussian, converged b
 		return again || level
 	}
 	copy(p.X, stuck)
-	p.Solve(context.WithoutCancel(ctx))
+	p.settle(ctx)
 	return converged || level
 }
 

@@ -16,7 +16,10 @@ type Batch struct {
 	// the moments' factor stand in for them all.
 	X, U    *dense.Matrix
 	Weights []float64
-	Centre  []float64 // the mean state, if affine
+	// Sides is 1 where the input was at least its entry of U, -1 where it was at
+	// most that, and otherwise 0. It is nil unless the loss is censored.
+	Sides  *dense.Matrix
+	Centre []float64 // the mean state, if affine
 }
 
 // Compress returns the batch whose rows are those of the factor of s.
@@ -36,6 +39,14 @@ func (md *Model) Compress(s *Moments) *Batch {
 		first[md.N] = s.Factor.At(0, 0)
 	}
 	return b
+}
+
+// Side returns the entry of Sides for a row and an input.
+func (b *Batch) Side(row, input int) float64 {
+	if b.Sides == nil {
+		return 0
+	}
+	return b.Sides.At(row, input)
 }
 
 // Residuals sets dst to Kx - u for each row, and returns it. It reuses the

@@ -40,7 +40,8 @@ type Loss struct {
 	}
 	Kind   LossKind
 	HuberM float64
-	// Scales holds each input's, for Student's loss, which has no Function.
+	// Scales holds that of each input's noise, for the censored loss and for
+	// Student's, which has no Function.
 	Scales []float64
 }
 
@@ -54,6 +55,8 @@ const (
 	L1
 	Custom
 	Student
+	// Censored is the square loss, but for the inputs that a batch marks as saturated.
+	Censored
 )
 
 // Finite reports whether the plant has a horizon.

@@ -46,11 +46,14 @@ func (md *Model) Normalized(bits int) *Model {
 	_, root := math.Frexp(math.Sqrt(moments.Weight))
 	absolute(moments.Factor.ScaleBy(nil, slices.Concat([]float64{1}, s.InverseX, s.InverseU)), root)
 	out.Data = []*Batch{{
-		Moments: moments, Weights: b.Weights,
+		Moments: moments, Weights: b.Weights, Sides: b.Sides,
 		X: absolute(b.X.Clone().ScaleBy(nil, dense.Reciprocals(md.ColumnSizes())), size),
 		U: absolute(b.U.Clone().ScaleBy(nil, s.InverseU), size),
 	}}
 
+	if md.Loss.Scales != nil {
+		out.Loss.Scales = relative(dense.Column(slices.Clone(md.Loss.Scales)).ScaleBy(s.InverseU, nil)).Data
+	}
 	out.Regularizers.Ridge = relative(md.Regularizers.Ridge.Clone().ScaleBy(nil, s.InverseX).ScaleBy(nil, s.InverseX))
 	out.Regularizers.Centre = relative(md.Regularizers.Centre.Clone().ScaleBy(s.InverseU, s.X))
 	if reference := md.Form.Reference; reference != nil {

@@ -36,7 +36,7 @@ type gaussianBlock struct {
 }
 
 // Gaussian returns the approximation of l about g, which must be the plain fit
-// unless the loss is Student's.
+// unless the loss is Student's or censored.
 func (l *Likelihood) Gaussian(g model.Gains) *Gaussian {
 	md := l.md
 	out := &Gaussian{Blur: LeastBlur, inputs: md.M}
@@ -54,12 +54,18 @@ func (l *Likelihood) gaussianBlock(t, i int, theta *dense.Matrix) gaussianBlock 
 	// The root of the information in the rows, and then in the ridge.
 	var root *dense.Matrix
 	var residuals []float64
-	if md.Loss.Kind == model.Student {
+	byRows := md.Loss.Scales != nil // each row has a curvature of its own
+	if byRows {
 		root, residuals = b.X.Clone(), b.Residuals(new(dense.Matrix), theta).T().Row(i)
 		for r, weight := range b.Weights {
-			weight = math.Sqrt(2 * scale * weight * studentWeight(residuals[r]/md.Loss.Scales[i]))
+			_, slope := rowLoss(md, b, r, i, residuals[r])
+			curvature, _ := l.objective.lossCurvature(t, r, i, residuals[r])
+			weight = math.Sqrt(scale * weight * curvature)
 			floats.Scale(weight, root.Row(r))
-			residuals[r] *= weight
+			residuals[r] = 0
+			if weight > 0 {
+				residuals[r] = weight * slope / curvature
+			}
 		}
 	} else {
 		root = md.Compress(b.Moments).X.Scale(math.Sqrt(scale*max(dispersion(md, i, deviation), 0)) / deviation)
@@ -80,7 +86,7 @@ func (l *Likelihood) gaussianBlock(t, i int, theta *dense.Matrix) gaussianBlock 
 	svd.VTo(&axes)
 	for k, value := range svd.Values(nil)[:svd.Rank(rankTolerance)] {
 		axis, shift := mat.Col(nil, k, &axes), 0.0
-		if md.Loss.Kind == model.Student {
+		if byRows {
 			shift = floats.Dot(dense.Product(root, dense.Column(axis)).Data, residuals) / value / value
 		}
 		floats.Mul(axis, toTypical)

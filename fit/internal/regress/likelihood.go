@@ -151,7 +151,7 @@ func shares(md *model.Model, g model.Gains) []float64 {
 		md.Data[t].Residuals(&residuals, theta)
 		for i := range sums {
 			for row, weight := range md.Data[t].Weights {
-				value, _ := loss(md, i, residuals.At(row, i))
+				value, _ := rowLoss(md, md.Data[t], row, i, residuals.At(row, i))
 				sums[i] += weight * md.InputWeights[i] * value
 			}
 			for j, k := range theta.Row(i)[:md.N] {

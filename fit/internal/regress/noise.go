@@ -50,19 +50,8 @@ func withNoisePrior(measured, size, spare float64) float64 {
 // Under the density exp(-loss(r)/T), the mean of r·loss'(r) is T, whatever the
 // loss. The deviation is the residual at which that product is T.
 func measureNoise(md *model.Model, g model.Gains, spare float64) Noise {
-	var residuals dense.Matrix
-	sums := make([]float64, md.M)
-	for t, theta := range g {
-		md.Data[t].Residuals(&residuals, theta)
-		for r, weight := range md.Data[t].Weights {
-			for i, residual := range residuals.Row(r) {
-				_, slope := loss(md, i, residual)
-				sums[i] += weight * residual * slope
-			}
-		}
-	}
 	noise := Noise{Spare: spare}
-	for i, sum := range sums {
+	for i, sum := range slopeMoments(md, g) {
 		size, mean := md.Typical.U[i], sum/md.MeanWeight()/spare
 		const bisections, largest = 40, 1e6 // in logarithm, to ten digits
 		low, high := leastNoise*size, largest*size
@@ -76,6 +65,23 @@ func measureNoise(md *model.Model, g model.Gains, spare float64) Noise {
 		noise.Deviation = append(noise.Deviation, withNoisePrior(high, size, spare))
 	}
 	return noise
+}
+
+// slopeMoments returns the weighted sum of r·loss'(r) for each input.
+func slopeMoments(md *model.Model, g model.Gains) []float64 {
+	var residuals dense.Matrix
+	sums := make([]float64, md.M)
+	for t, theta := range g {
+		b := md.Data[t]
+		b.Residuals(&residuals, theta)
+		for r, weight := range b.Weights {
+			for i, residual := range residuals.Row(r) {
+				_, slope := rowLoss(md, b, r, i, residual)
+				sums[i] += weight * residual * slope
+			}
+		}
+	}
+	return sums
 }
 
 // dispersion is the T of input i, for noise of the given deviation.
@@ -98,7 +104,7 @@ func (n Noise) Remeasure(md *model.Model, g model.Gains) (Noise, bool) {
 		spare -= float64(len(b.Positions())) / float64(md.M)
 	}
 	// Unless it doubles the spare rows, this is no better a measure.
-	if spare < 2*n.Spare+1 && !n.remeasured || md.Loss.Kind == model.Student {
+	if spare < 2*n.Spare+1 && !n.remeasured || md.Loss.Scales != nil {
 		return n, false
 	}
 	lower, fell := measureNoise(md, g, spare), false

@@ -20,7 +20,7 @@ func Value(md *model.Model, g model.Gains) (sum float64) {
 		b.Residuals(&residuals, theta)
 		for r, weight := range b.Weights {
 			for i, residual := range residuals.Row(r) {
-				value, _ := loss(md, i, residual)
+				value, _ := rowLoss(md, b, r, i, residual)
 				sum += weight * md.InputWeights[i] * value
 			}
 		}
@@ -30,6 +30,16 @@ func Value(md *model.Model, g model.Gains) (sum float64) {
 		}
 	}
 	return sum
+}
+
+// rowLoss is loss for one row of b, in which the input may have been saturated.
+func rowLoss(md *model.Model, b *model.Batch, row, i int, residual float64) (value, slope float64) {
+	side := b.Side(row, i)
+	if side == 0 {
+		return loss(md, i, residual)
+	}
+	value, slope, _ = censoredLoss(-side*residual, md.Loss.Scales[i])
+	return value, -side * slope
 }
 
 // loss returns the loss of a residual of input i, and its slope.
@@ -50,7 +60,9 @@ func RMSError(md *model.Model, g model.Gains) []float64 {
 		total += b.Moments.Weight
 		for r, weight := range b.Weights {
 			for i, residual := range residuals.Row(r) {
-				sums[i] += weight * residual * residual
+				if b.Side(r, i)*residual <= 0 { // going past a limit that was reached is no error
+					sums[i] += weight * residual * residual
+				}
 			}
 		}
 	}
@@ -95,7 +107,7 @@ func (o *Objective) Smooth(t int, theta, grad *dense.Matrix) (sum float64) {
 		for i, residual := range o.residuals.Row(r) {
 			var value, slope float64
 			if o.moreau.lossMultipliers == nil {
-				value, slope = loss(md, i, residual)
+				value, slope = rowLoss(md, b, r, i, residual)
 			} else {
 				value, slope = o.smoothLoss(t, r, i, residual)
 			}
@@ -138,8 +150,11 @@ func (o *Objective) hessian(t int, theta, dst *dense.Matrix, damping float64) {
 // lossCurvature returns that of one residual's loss, and how far it is from the
 // residual to where the slope might vanish.
 func (o *Objective) lossCurvature(t, row, i int, residual float64) (curvature, reach float64) {
-	switch loss, size := &o.md.Loss, math.Abs(residual); {
-	case loss.Kind == model.Square:
+	switch loss, size, side := &o.md.Loss, math.Abs(residual), o.md.Data[t].Side(row, i); {
+	case side != 0:
+		_, _, curvature = censoredLoss(-side*residual, loss.Scales[i])
+		return curvature, size
+	case loss.Kind == model.Square || loss.Kind == model.Censored:
 		return 2, size
 	case loss.Kind == model.Student:
 		return 2 * studentWeight(residual/loss.Scales[i]), size // that of reweighted least squares

@@ -3,6 +3,7 @@ package regress
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lqrfit/lqrfit/fit/internal/backend"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
@@ -56,7 +57,11 @@ func Regress(ctx context.Context, md *model.Model, solver backend.Backend) (*Reg
 			return nil, err
 		}
 	}
-	r.Noise = measureNoise(md, r.unregularized(), spareRows(md))
+	if md.Loss.Kind == model.Censored {
+		r.Noise = Noise{Deviation: md.Loss.Scales, Spare: slices.Min(uncensoredSpareRows(md))}
+	} else {
+		r.Noise = measureNoise(md, r.unregularized(), spareRows(md))
+	}
 	return r, nil
 }
 
@@ -105,6 +110,9 @@ func (r *Regression) InputSize(md *model.Model, i int) float64 {
 	size := math.Hypot(math.Sqrt(squares/md.Count()/md.MeanWeight()), r.Noise.Deviation[i]) * md.Typical.InverseU[i]
 	if size < 1e-3 { // the input is all but constant, and its size tells nothing
 		return 1
+	}
+	if md.Loss.Kind == model.Censored {
+		return size // the expert wanted more than the log shows
 	}
 	return min(1, size)
 }
