@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -24,6 +25,10 @@ type demoFlags struct {
 	delimiter, decimal         string
 	// form holds the fields that a flag sets directly.
 	form table.Spec
+
+	describing descriptionFlags
+	// description is the one in force, which a subcommand sets before it calls each.
+	description files.Description
 
 	// skipped is the number of bad rows that each left out.
 	skipped int
@@ -45,6 +50,7 @@ func (d *demoFlags) add(cmd *cobra.Command) {
 	choiceFlag(cmd, &d.delimiter, "delimiter", "what separates the cells", "auto", "comma", "semicolon", "tab", "bar", "space")
 	choiceFlag(cmd, &d.decimal, "decimal", "the decimal mark", "auto", "point", "comma")
 	flags.StringVar(&d.form.Encoding, "encoding", "", "the table's code `page`, such as windows-1251, if it is not Unicode or Western")
+	d.describing.add(cmd)
 	cmd.Args = d.takeArguments
 }
 
@@ -70,6 +76,9 @@ type demonstration struct {
 	x, u   []float64
 	step   int
 	weight float64
+	// follows is false after a known break: a new run, or a row left out. Only
+	// a description makes breaks known.
+	follows bool
 }
 
 // each calls visit for every demonstration, and returns how many there were.
@@ -78,13 +87,29 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonst
 		return 0, err
 	}
 	spec := d.spec(s)
-	emit := func(row []float64) error {
+	pass := func(row []float64, follows bool) error {
 		demo, err := d.interpret(row, s)
 		if err != nil {
 			return err
 		}
+		demo.follows = follows
 		return visit(demo)
 	}
+	if d.description.IsZero() && !slices.ContainsFunc(spec.Namings[0], isColumnNumber) {
+		return d.readAll(cmd, spec, func(row []float64) error { return pass(row, true) })
+	}
+	log, err := newDescribedLog(d.description.WithStep(s.Dt), &spec)
+	if err != nil {
+		return 0, err
+	}
+	if _, err := d.readAll(cmd, spec, log.filter(pass)); err != nil {
+		return 0, err
+	}
+	return log.finish(cmd)
+}
+
+// readAll emits the rows of every table, and returns how many there were.
+func (d *demoFlags) readAll(cmd *cobra.Command, spec table.Spec, emit func([]float64) error) (total int, err error) {
 	d.skipped = 0
 	for _, path := range d.paths {
 		report, err := readTable(cmd, path, spec, emit)
@@ -113,6 +138,9 @@ func (d *demoFlags) checkColumns(s *files.System) error {
 	}
 	return nil
 }
+
+// isColumnNumber reports whether name is one such as $3.
+var isColumnNumber = regexp.MustCompile(`^\$\d+$`).MatchString
 
 func (d *demoFlags) stepName() string { return cmp.Or(d.stepColumn, "t") }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -70,6 +71,9 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
 	}
 	if len(f.demos.paths) > 0 {
+		if f.demos.description, err = f.description(cmd, system); err != nil {
+			return err
+		}
 		if e.RMSError, e.Rows, err = f.rmsError(cmd, system, policy); err != nil {
 			return err
 		}
@@ -89,6 +93,25 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 			p.table([][]string{append([]string{""}, system.Inputs...), numbers("RMS", e.RMSError)})
 		}
 	})
+}
+
+// description returns the one given, or else the one that the policy records.
+func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files.Description, error) {
+	d, given, err := f.demos.describing.resolve(cmd, system)
+	if err != nil {
+		return d, err
+	}
+	recorded, err := files.ReadDescription(f.policy)
+	switch {
+	case err != nil || recorded.IsZero():
+		return d, err
+	case !given:
+		note(cmd, "using the description of the log that "+f.policy+" records; to read the columns as they are, give --where ''")
+		return recorded, nil
+	case len(recorded.Signals) > 0 && !maps.Equal(d.Signals, recorded.Signals):
+		warn(cmd, f.policy+" was fitted with other signals than are given here, and its own are not used")
+	}
+	return d, nil
 }
 
 func exactCost(cmd *cobra.Command, system *files.System, policy *lti.Policy) (float64, error) {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/audit"
 	"github.com/lqrfit/lqrfit/fit"
 )
 
@@ -30,7 +29,8 @@ func fitCommand() *cobra.Command {
 some cost, and so is stable. The system file's Q, R and W play no part.`,
 		Example: `  lqrfit fit --system plant.json --demos log.csv -o policy.json
   lqrfit fit --system plant.json --demos log.csv --method bayes --report fit.html
-  lqrfit fit --system plant.json --demos log.csv --loss huber --huber-m 0.5 --affine`,
+  lqrfit fit --system plant.json --demos log.csv --loss huber --huber-m 0.5 --affine
+  lqrfit fit --system plant.json --demos log.csv --signal 'angle = wrap(angle - pi)' --where 'time > 4.5'`,
 		RunE: action(f.run),
 	}
 	flags := cmd.Flags()
@@ -88,6 +88,9 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	if f.demos.description, _, err = f.demos.describing.resolve(cmd, system); err != nil {
+		return err
+	}
 	record, err := f.report.start(f.settings.Seed, append(f.inputFiles(), f.system, f.output))
 	if err != nil {
 		return err
@@ -97,20 +100,23 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	f.settings.Progress = status.following(record)
 	f.bayes.Progress = f.settings.Progress
 
-	log := audit.New(system.Plant)
+	log := longestStretch{plant: system.Plant}
 	problem, rows, err := f.read(cmd, system, func(d demonstration) {
 		status.countRow()
-		log.Add(d.x, d.u)
+		log.add(d)
 		f.report.observe(d)
 	})
 	if err != nil {
 		return err
 	}
-	o := &outcome{system: system, method: f.method, rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{}}
+	o := &outcome{
+		system: system, description: f.demos.description, method: f.method,
+		rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{},
+	}
 	o.result, o.plain, err = f.fit(cmd.Context(), problem)
 	status.clear()
 	// A doubt about the log may well explain a failure.
-	doubt := log.Doubt(system.States, system.Inputs)
+	doubt := log.longest.Doubt(system.States, system.Inputs)
 	if err != nil {
 		if doubt != "" {
 			warn(cmd, doubt)

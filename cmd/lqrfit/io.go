@@ -99,4 +99,6 @@ func (c *common) deliver(cmd *cobra.Command, answer any, describe func(*page)) e
 	return err
 }
 
+func note(cmd *cobra.Command, text string) { cmd.PrintErrln("lqrfit:", text) }
+
 func warn(cmd *cobra.Command, text string) { cmd.PrintErrln("lqrfit: warning:", text) }

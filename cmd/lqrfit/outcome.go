@@ -15,6 +15,7 @@ import (
 // outcome is a finished fit, beside the plain one.
 type outcome struct {
 	system        *files.System
+	description   files.Description
 	method        string
 	rows, skipped int
 	result, plain *fit.Result
@@ -42,6 +43,7 @@ func (o *outcome) nameStates() {
 func (o *outcome) file() *files.Policy {
 	r := o.result
 	file := files.NewPolicy(o.system, o.method, r.Policy, r.SpectralRadius)
+	file.Description = o.description
 	file.Fit = &files.Fit{
 		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows, Skipped: o.skipped,
 		Backend: string(r.Backend), Stop: string(r.Stop), Iterations: r.Iterations, Descended: r.Descended,

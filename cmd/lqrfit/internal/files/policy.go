@@ -37,6 +37,7 @@ type Policy struct {
 
 	OperatingPoint *Point `json:"operating_point,omitempty"`
 
+	Description
 	*Fit
 }
 

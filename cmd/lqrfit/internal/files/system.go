@@ -40,7 +40,8 @@ func ReadSystem(path string, warn func(string)) (*System, error) {
 func parseSystem(path string, o object, warn func(string)) (s *System, err error) {
 	s = &System{path: path, fields: o, warn: func(text string) { warn(path + ": " + text) }}
 	s.Name, _ = o["name"].(string)
-	typo := misspelt(o, "A", "B", "Ac", "Bc", "dt", "W", "Q", "R", "S", "states", "inputs", "horizon")
+	typo := misspelt(o, "A", "B", "Ac", "Bc", "dt", "W", "Q", "R", "S", "states", "inputs", "horizon",
+		"signals", "where", "time_column", "run_column")
 	if s.Plant, err = s.readPlant(); err != nil && typo != nil {
 		return nil, fmt.Errorf("%w; %w", err, typo)
 	} else if err != nil {

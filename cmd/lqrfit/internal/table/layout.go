@@ -19,6 +19,9 @@ type layout struct {
 	// width is the number of cells in a row, trailing delimiters aside.
 	width   int
 	columns []int
+	// labelled says that one of the columns, labelColumn, is read as text.
+	labelled    bool
+	labelColumn int
 	// start is the index in the head of the first line of data.
 	start    int
 	warnings []string
@@ -39,6 +42,8 @@ func detectLayout(ctx context.Context, head []line, spec Spec) (layout, error) {
 	switch {
 	case err != nil:
 		return layout{}, err
+	case spec.Selector != nil:
+		return layoutBySelector(head, h, candidates, spec)
 	case h.complete():
 		return layoutByName(head, h, candidates)
 	case h.found > 0 && !h.isProse(spec.wanted()):

@@ -7,20 +7,30 @@ import (
 	"strings"
 )
 
-// layoutByPosition lays out a table that has none of the wanted names.
-func layoutByPosition(head []line, candidates []byte, spec Spec) (layout, error) {
+// findData lays out a table by its numbers alone, but picks no columns. It also
+// returns a sample of the rows.
+func findData(head []line, candidates []byte, spec Spec) (layout, [][]string, error) {
 	l := layout{delimiter: guessDelimiter(head, candidates, candidates[0])}
 	rows := slices.DeleteFunc(sample(head, l.delimiter), func(cells []string) bool { return count(cells, isNumber) < 2 })
 	l.width = commonest(rows, filledWidth)
 	l.start = slices.IndexFunc(head, l.looksLikeData)
 	if len(rows) == 0 || l.start < 0 || l.start > maxPreambleLines {
-		return layout{}, fmt.Errorf("found neither the columns %s nor rows of numbers in the first %d lines; cells must be separated by commas, semicolons, tabs, bars or spaces",
+		return layout{}, nil, fmt.Errorf("found neither the columns %s nor rows of numbers in the first %d lines; cells must be separated by commas, semicolons, tabs, bars or spaces",
 			list(spec.Namings[0]), maxPreambleLines)
 	}
 	if l.start+1 < len(head) && isNumbering(head[l.start].cells(l.delimiter), head[l.start+1].cells(l.delimiter)) {
 		l.start++
 	}
 	l.titles = l.unknownTitles(head)
+	return l, rows, nil
+}
+
+// layoutByPosition lays out a table that has none of the wanted names.
+func layoutByPosition(head []line, candidates []byte, spec Spec) (layout, error) {
+	l, rows, err := findData(head, candidates, spec)
+	if err != nil {
+		return layout{}, err
+	}
 	first := l.leadingColumns(rows, spec.wanted())
 	if spec.NamesOnly || l.width-first != spec.wanted() {
 		return layout{}, l.mismatch(spec)

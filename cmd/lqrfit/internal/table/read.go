@@ -34,6 +34,12 @@ type Spec struct {
 	// SkipBadRows counts rows with a missing or non-numeric cell, or the wrong
 	// number of cells, where they would be an error.
 	SkipBadRows bool
+	// Selector, if not nil, picks the columns. Namings then serve to find the
+	// header, and may be empty or differ in length.
+	Selector Selector
+	// Positions are the titles that the Selector gets for a table with no header
+	// and just that many columns.
+	Positions []string
 }
 
 func (s Spec) wanted() int { return len(s.Namings[0]) }

@@ -13,6 +13,7 @@ type reader struct {
 	layout
 	spec    Spec
 	numbers numberReader
+	labels  labels
 	head    []line
 	rest    source
 	// preamble holds the lines above the data, which recur where logs are joined.
@@ -52,6 +53,10 @@ func open(ctx context.Context, next source, spec Spec) (*reader, error) {
 	if l.width > maxColumns {
 		return nil, fmt.Errorf("there are more columns than the limit of %d; a table has one pair a row", maxColumns)
 	}
+	if spec.Selector != nil {
+		// A later header must agree on the columns picked, whatever found the first.
+		spec.Namings = nil
+	}
 	r := &reader{
 		layout: l, spec: spec, head: head[l.start:], rest: next,
 		numbers:  numberReader{mark: spec.Decimal, stated: spec.Decimal != 0},
@@ -69,7 +74,7 @@ func (r *reader) survey() {
 	r.usualWidth = commonest(rows, fullWidth)
 	for _, cells := range rows {
 		for _, column := range r.columns {
-			if column < len(cells) {
+			if column < len(cells) && !r.isLabel(column) {
 				r.numbers.learn(cells[column])
 			}
 		}
@@ -123,22 +128,31 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 }
 
 func (r *reader) takeComment(l line) error {
-	if r.checkWidth(l.row) == nil && count(r.cells, isNumber) >= len(r.columns) {
+	if r.checkWidth(l.row) == nil && count(r.cells, isNumber) >= r.numeric() {
 		r.commentedOut.add(l)
+		r.skip()
 		return nil
 	}
 	// A remark may mention the names, but a header has nothing else.
-	if h := r.laterHeader(l); h.complete() && len(h.titles) == r.width && !r.preamble[l.text] {
-		return r.checkOrder(h)
+	if h := r.laterHeader(l); h.complete() && len(h.titles) == r.width {
+		r.restart()
+		if !r.preamble[l.text] {
+			return r.checkOrder(h)
+		}
 	}
 	return nil
 }
 
 func (r *reader) takeFaulty(l line, fault error) error {
-	if l.isBlank() || r.preamble[l.text] {
+	if l.isBlank() {
+		return nil
+	}
+	if r.preamble[l.text] {
+		r.restart()
 		return nil
 	}
 	if h := r.laterHeader(l); h.found > 1 {
+		r.restart()
 		return r.checkOrder(h)
 	}
 	switch {
@@ -146,6 +160,7 @@ func (r *reader) takeFaulty(l line, fault error) error {
 		return fault
 	case r.spec.SkipBadRows:
 		r.skipped.add(l)
+		r.skip()
 		return nil
 	}
 	return fmt.Errorf("%w; correct it, or use --skip-bad-rows to leave out such rows", fault)
@@ -184,7 +199,9 @@ func (r *reader) parse(row int) (err error) {
 		if column >= len(r.cells) || r.cells[column] == "" {
 			return fmt.Errorf("row %d, column %s: the cell is empty", row, r.label(column))
 		}
-		if r.values[i], err = r.numbers.parse(r.cells[column]); err != nil {
+		if r.isLabel(column) {
+			r.values[i] = r.labels.number(r.cells[column])
+		} else if r.values[i], err = r.numbers.parse(r.cells[column]); err != nil {
 			return fmt.Errorf("row %d, column %s: %.40q %w", row, r.label(column), r.cells[column], err)
 		}
 	}

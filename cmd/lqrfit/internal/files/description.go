@@ -1,0 +1,102 @@
+package files
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lqrfit/lqrfit/signals"
+)
+
+// Description says how to read a log. System and policy files hold it under
+// the same keys. A new part needs a line in each function of this file.
+type Description struct {
+	Signals    map[string]string `json:"signals,omitempty"`
+	Where      string            `json:"where,omitempty"`
+	TimeColumn string            `json:"time_column,omitempty"`
+	RunColumn  string            `json:"run_column,omitempty"`
+}
+
+// IsZero reports whether d describes nothing.
+func (d Description) IsZero() bool {
+	return len(d.Signals) == 0 && d.Where == "" && d.TimeColumn == "" && d.RunColumn == ""
+}
+
+// WithStep returns d as package signals takes it, for the time step dt.
+func (d Description) WithStep(dt float64) signals.Description {
+	out := signals.Description{Where: d.Where, TimeColumn: d.TimeColumn, RunColumn: d.RunColumn, Dt: dt}
+	for _, name := range slices.Sorted(maps.Keys(d.Signals)) {
+		out.Signals = append(out.Signals, signals.Signal{Name: name, Expr: d.Signals[name]})
+	}
+	return out
+}
+
+// Description returns the system file's description of its logs.
+func (s *System) Description() (Description, error) {
+	d, err := parseDescription(s.fields)
+	if err != nil {
+		return d, fmt.Errorf("%s: %w", s.path, err)
+	}
+	return d, nil
+}
+
+// ReadDescription reads the description that a policy file records.
+func ReadDescription(path string) (Description, error) { return read(path, parseDescription) }
+
+func parseDescription(o object) (d Description, err error) {
+	for _, part := range []struct {
+		key  string
+		text *string
+	}{{"where", &d.Where}, {"time_column", &d.TimeColumn}, {"run_column", &d.RunColumn}} {
+		text, ok := o[part.key].(string)
+		if !ok && o[part.key] != nil {
+			return d, fmt.Errorf("%q is %s, but must be text", part.key, describe(o[part.key]))
+		}
+		*part.text = text
+	}
+	d.Signals, err = parseSignals(o["signals"])
+	return d, err
+}
+
+// parseSignals takes an object of expressions, or definitions as --signal has them.
+func parseSignals(value any) (map[string]string, error) {
+	const form = `"signals" has %s where text belongs; write {"name": "expression"} or ["name = expression"]`
+	if o, ok := value.(object); ok {
+		named := map[string]string{}
+		for _, name := range slices.Sorted(maps.Keys(o)) {
+			if named[name], ok = o[name].(string); !ok {
+				return nil, fmt.Errorf(form, describe(o[name]))
+			}
+		}
+		return named, nil
+	}
+	list, ok := value.([]any)
+	if !ok && value != nil {
+		list = []any{value}
+	}
+	definitions := make([]string, len(list))
+	for i, item := range list {
+		if definitions[i], ok = item.(string); !ok {
+			return nil, fmt.Errorf(form, describe(item))
+		}
+	}
+	return SplitSignals(definitions)
+}
+
+// SplitSignals takes apart definitions of the form "name = expression".
+func SplitSignals(definitions []string) (map[string]string, error) {
+	named := map[string]string{}
+	for _, definition := range definitions {
+		name, expr, found := strings.Cut(definition, "=")
+		name = strings.Trim(strings.TrimSpace(name), "\"`")
+		if !found || name == "" || strings.HasPrefix(expr, "=") || strings.ContainsAny(name[len(name)-1:], "<>!") {
+			return nil, fmt.Errorf("the signal %.80q must have the form 'name = expression'", definition)
+		}
+		if _, twice := named[name]; twice {
+			return nil, fmt.Errorf("the signal %s is defined twice", name)
+		}
+		named[name] = strings.TrimSpace(expr)
+	}
+	return named, nil
+}
