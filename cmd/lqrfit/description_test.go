@@ -141,7 +141,7 @@ func TestDescriptionFaults(t *testing.T) {
 func TestEvalUsesTheRecordedDescription(t *testing.T) {
 	cartWorkspace(t)
 	succeed(t, fitCart+"both.csv --run-column run --where time>1 -o p.json")
-	if saved := string(Must(os.ReadFile("p.json"))); !strings.Contains(saved, `"speed": "rate(angle,0)"`) || !strings.Contains(saved, `"run_column": "run"`) {
+	if saved := string(Must(os.ReadFile("p.json"))); !strings.Contains(saved, `"speed": "rate(angle,0)"`) || !strings.Contains(saved, `"where": "time>1"`) {
 		t.Errorf("the policy lacks its description:\n%s", saved)
 	}
 	const eval = "eval --system cart.json --policy p.json --demos both.csv"

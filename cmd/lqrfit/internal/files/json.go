@@ -122,13 +122,16 @@ func locate(text []byte, offset int, err error) error {
 
 // Encode returns v as JSON, with a line for each key and each row of a matrix.
 func Encode(v any) ([]byte, error) {
-	text, err := json.MarshalIndent(v, "", "  ")
-	if err != nil {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false) // so that a recorded a < b stays readable
+	if err := encoder.Encode(v); err != nil {
 		return nil, err
 	}
-	return append(numberList.ReplaceAllFunc(text, func(list []byte) []byte {
+	return numberList.ReplaceAllFunc(text.Bytes(), func(list []byte) []byte {
 		return fmt.Appendf(nil, "[%s]", bytes.Join(bytes.Fields(list[1:len(list)-1]), []byte(" ")))
-	}), '\n'), nil
+	}), nil
 }
 
 // A string cannot hold a bare newline, so this never matches inside one.
