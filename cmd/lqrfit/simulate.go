@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -11,15 +12,18 @@ import (
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
+	"github.com/lqrfit/lqrfit/internal/valid"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
 type simulateFlags struct {
 	common
-	policy     string
-	runs       int
-	noise      []float64
-	simulation lti.Simulation
+	policy      string
+	runs        int
+	noise       []float64
+	sensorNoise []float64
+	limits      []string
+	simulation  lti.Simulation
 }
 
 const (
@@ -34,9 +38,13 @@ func simulateCommand() *cobra.Command {
 		Short: "Run the closed loop, and write its states and inputs as CSV",
 		Long: `Run the closed loop under a Gaussian disturbance with the system file's W, and
 write a table that fit can read. Without --policy, the expert is the optimal
-policy for the file's Q and R.`,
+policy for the file's Q and R.
+
+--limit, --delay, --noise-correlation and --sensor-noise add the flaws of real
+logs.`,
 		Example: `  lqrfit simulate --system plant.json --steps 20 --noise 0.5 -o demos.csv
-  lqrfit simulate --system plant.json --policy policy.json --initial 1,0`,
+  lqrfit simulate --system plant.json --policy policy.json --initial 1,0
+  lqrfit simulate --system plant.json --noise 0.5 --noise-correlation 0.9 --delay 2 --limit 'u1 = 4'`,
 		Args: cobra.NoArgs,
 		RunE: action(f.run),
 	}
@@ -47,6 +55,10 @@ policy for the file's Q and R.`,
 	flags.IntVar(&f.runs, "runs", 1, "the number of runs")
 	flags.Float64SliceVar(&f.simulation.Initial, "initial", nil, "the first `state` (default a draw of the disturbance)")
 	flags.Float64SliceVar(&f.noise, "noise", nil, "the standard `deviation` of noise on the inputs: one for all, or one each")
+	flags.Float64Var(&f.simulation.InputNoiseCorrelation, "noise-correlation", 0, "the `correlation` of that noise from one step to the next")
+	flags.StringArrayVar(&f.limits, "limit", nil, "saturate an input at a `limit`: 'NAME = 4' for ±4, or 'NAME = 0:10' (repeatable)")
+	flags.IntVar(&f.simulation.Delay, "delay", 0, "the `steps` by which the expert reacts late")
+	flags.Float64SliceVar(&f.sensorNoise, "sensor-noise", nil, "the standard `deviation` of noise on the logged states, unseen by the expert: one for all, or one each")
 	flags.Uint64Var(&f.simulation.Seed, "seed", 0, "the seed of the noise")
 	f.addOutput(cmd, "write the table to this `file`")
 	return cmd
@@ -106,16 +118,8 @@ func (f *simulateFlags) complete(system *files.System) (err error) {
 	if s.Steps < 1 || f.runs < 1 || f.runs > maxSimulatedRows/s.Steps {
 		return usagef("--steps and --runs must be positive, and give at most %d rows", maxSimulatedRows)
 	}
-	if m := len(system.Inputs); f.noise != nil {
-		if len(f.noise) != 1 && len(f.noise) != m || !(slices.Min(f.noise) >= 0) {
-			return usagef("--noise takes one number or %d, none of them negative", m)
-		}
-		variances := mat.NewDiagDense(m, nil)
-		for i := range m {
-			deviation := f.noise[i%len(f.noise)]
-			variances.SetDiag(i, deviation*deviation)
-		}
-		s.InputNoise = variances
+	if err := f.addFlaws(system); err != nil {
+		return err
 	}
 	if system.Has("W") {
 		s.W, err = system.Disturbance()
@@ -123,4 +127,45 @@ func (f *simulateFlags) complete(system *files.System) (err error) {
 		err = errors.New(`nothing would move: add "W" to the system file, or give --initial or --noise`)
 	}
 	return err
+}
+
+// addFlaws fills in how the expert and the log fall short of the policy.
+func (f *simulateFlags) addFlaws(system *files.System) (err error) {
+	s := &f.simulation
+	switch {
+	case s.Delay < 0:
+		return usagef("--delay must not be negative")
+	case !(math.Abs(s.InputNoiseCorrelation) < 1):
+		return usagef("--noise-correlation must be strictly between -1 and 1")
+	case s.InputNoiseCorrelation != 0 && f.noise == nil:
+		return usagef("--noise-correlation needs --noise")
+	}
+	if s.InputNoise, err = independentNoise("--noise", f.noise, len(system.Inputs)); err != nil {
+		return err
+	}
+	if s.SensorNoise, err = independentNoise("--sensor-noise", f.sensorNoise, len(system.States)); err != nil {
+		return err
+	}
+	s.InputLower, s.InputUpper, err = parseLimits(f.limits, system.Inputs)
+	return err
+}
+
+// independentNoise returns the n×n covariance for a flag's standard deviations,
+// or nil if there are none.
+func independentNoise(flag string, deviations []float64, n int) (mat.Matrix, error) {
+	if deviations == nil {
+		return nil, nil
+	}
+	if len(deviations) != 1 && len(deviations) != n || !(slices.Min(deviations) >= 0) {
+		return nil, usagef("%s takes one number or %d, none of them negative", flag, n)
+	}
+	variances := make([]float64, n)
+	for i := range variances {
+		deviation := deviations[i%len(deviations)]
+		variances[i] = deviation * deviation
+	}
+	if !valid.Usable(variances) {
+		return nil, usagef("%s must be at most %g", flag, math.Sqrt(valid.MaxMagnitude))
+	}
+	return mat.NewDiagDense(n, variances), nil
 }

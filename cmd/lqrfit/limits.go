@@ -1,0 +1,61 @@
+package main
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/valid"
+)
+
+// parseLimits reads the values of --limit: "force = 4" for ±4, "force = 0:10",
+// or "force = 0:" for one side. It returns a pair of limits for every input,
+// which are -Inf and +Inf where none was given.
+func parseLimits(specs, inputs []string) (lower, upper []float64, err error) {
+	lower, upper = dense.Filled(len(inputs), math.Inf(-1)), dense.Filled(len(inputs), math.Inf(1))
+	given := make([]bool, len(inputs))
+	for _, spec := range specs {
+		at := strings.LastIndex(spec, "=") // a name may hold one too
+		low, high, ok := parseRange(spec[at+1:])
+		if at < 0 || !ok {
+			return nil, nil, usagef("--limit %q: write 'NAME = 4' for ±4, or 'NAME = 0:10' with the lower limit first", spec)
+		}
+		name := strings.TrimSpace(spec[:at])
+		i := slices.Index(inputs, name)
+		if i < 0 {
+			return nil, nil, usagef("--limit %q: there is no input %q; the inputs are %s", spec, name, strings.Join(inputs, ", "))
+		}
+		if given[i] {
+			return nil, nil, usagef("--limit names %s twice", name)
+		}
+		lower[i], upper[i], given[i] = low, high, true
+	}
+	return lower, upper, nil
+}
+
+// parseRange reads "4" or "0:10", and reports whether that is a proper interval.
+func parseRange(text string) (low, high float64, ok bool) {
+	first, second, paired := strings.Cut(text, ":")
+	if paired {
+		low, high = parseLimit(first, math.Inf(-1)), parseLimit(second, math.Inf(1))
+	} else {
+		high = parseLimit(first, math.NaN())
+		low = -high
+	}
+	return low, high, low < high
+}
+
+// parseLimit returns the number in text, none if it is blank, and otherwise NaN.
+func parseLimit(text string, none float64) float64 {
+	text = strings.TrimSpace(text)
+	if text == "" {
+		return none
+	}
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil || v != none && math.Abs(v) > valid.MaxMagnitude {
+		return math.NaN()
+	}
+	return v
+}
