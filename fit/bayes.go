@@ -153,7 +153,6 @@ func (p Problem) checkBayesian(md *model.Model) error {
 		{"a lasso", md.Regularizers.Lasso > 0},
 		{"a custom regulariser", md.Regularizers.Custom != nil},
 		{"bounding K", md.Bounds.Any},
-		{"a cross term", md.Form.CrossTerm},
 		{"a weight on the guess", p.Cost.Guess != nil && p.Cost.Guess.Weight != 0},
 	} {
 		if option.given {

@@ -179,7 +179,6 @@ func TestUnsupportedCombinationsAreNamed(t *testing.T) {
 		{byDefault, steady, fit.Cost{CrossTerm: true, DiagonalQ: true}, "a cross term with a diagonal"},
 		{byDefault, steady, fit.Cost{DiagonalR: true, R: one}, "a diagonal R with a known R"},
 		{byBayes, finite, fit.Cost{}, "a horizon with the Bayesian method"},
-		{byBayes, steady, fit.Cost{CrossTerm: true}, "a cross term with the Bayesian method"},
 		{plain, steady, fit.Cost{DiagonalQ: true}, "with the plain fit"},
 	} {
 		c.problem.Cost = c.cost

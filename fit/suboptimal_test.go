@@ -78,6 +78,9 @@ func TestCrossTermFitsSuboptimalExperts(t *testing.T) {
 			if e := RelativeError(with.Policy.Gain(), transposed.T()); e > 0.01 || with.S == nil || notLQRLike(with) {
 				t.Errorf("%s: K is %g from least squares, with S = %v and warnings %v", expert, e, with.S, with.Warnings)
 			}
+			if r := byBayes.certified(t, p); RelativeError(r.Policy.Gain(), transposed.T()) > 0.05 || r.S == nil || notLQRLike(r) {
+				t.Errorf("%s: Bayes gives %v, with warnings %v", expert, r.Policy.Gain(), r.Warnings)
+			}
 			if without.S != nil || without.Objective < 2*with.Objective {
 				t.Errorf("%s: objective %v with a cross term; %v without, and S = %v", expert, with.Objective, without.Objective, without.S)
 			}

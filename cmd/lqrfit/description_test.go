@@ -34,7 +34,10 @@ func TestRigsGiveTheirTrueGain(t *testing.T) {
 	for rig, args := range map[string][]string{
 		"acrobot": {
 			"--signal", "pos_filt1 = wrap(pos_filt1 - pi)", "--signal", "tau_con2 = tau_con2 - tau_fric2",
-			"--where", "abs(tau_con2) < 3.5",
+		},
+		"pendubot": {
+			"--signal", "pos_filt1 = wrap(pos_filt1 - pi)", "--signal", "pos_filt2 = wrap(pos_filt2)",
+			"--signal", "tau_con1 = tau_con1 - tau_fric1", "--where", "time > 4.42",
 		},
 		"qube": {
 			"--signal", "theta = theta - target_theta", "--signal", "theta_dot = rate(theta - target_theta, 0.02)",

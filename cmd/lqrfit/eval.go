@@ -127,11 +127,15 @@ func exactCost(cmd *cobra.Command, system *files.System, policy *lti.Policy) (fl
 }
 
 func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *lti.Policy) (rms []float64, rows int, err error) {
+	lower, upper, err := limitsOf(f.demos.description.Limits, system.Inputs)
+	if err != nil {
+		return nil, 0, err
+	}
 	rms, predicted := make([]float64, len(system.Inputs)), make([]float64, len(system.Inputs))
 	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
 		err := policy.At(d.step).Apply(predicted, d.x)
 		for i, v := range d.u {
-			rms[i] = math.Hypot(rms[i], predicted[i]-v)
+			rms[i] = math.Hypot(rms[i], max(lower[i], min(upper[i], predicted[i]))-v)
 		}
 		return err
 	})

@@ -100,6 +100,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	f.settings.Progress = status.following(record)
 	f.bayes.Progress = f.settings.Progress
 
+	f.asIs = f.asIs || f.settings.Paper
 	log := longestStretch{plant: system.Plant}
 	problem, rows, err := f.read(cmd, system, func(d demonstration) {
 		status.countRow()
@@ -116,16 +117,18 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	o.result, o.plain, err = f.fit(cmd.Context(), problem)
 	status.clear()
 	// A doubt about the log may well explain a failure.
-	doubt := log.longest.Doubt(system.States, system.Inputs)
+	if doubt := log.longest.Doubt(system.States, system.Inputs); doubt != "" {
+		f.doubts = append(f.doubts, doubt)
+	}
 	if err != nil {
-		if doubt != "" {
+		for _, doubt := range f.doubts {
 			warn(cmd, doubt)
 		}
 		return err
 	}
 	o.nameStates()
-	if doubt != "" {
-		o.result.Warnings = slices.Insert(o.result.Warnings, 0, fit.Warning{Message: doubt})
+	for i, doubt := range f.doubts {
+		o.result.Warnings = slices.Insert(o.result.Warnings, i, fit.Warning{Message: doubt})
 	}
 	for _, w := range o.result.Warnings {
 		warn(cmd, w.Message)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -14,23 +16,46 @@ import (
 // or "force = 0:" for one side. It returns a pair of limits for every input,
 // which are -Inf and +Inf where none was given.
 func parseLimits(specs, inputs []string) (lower, upper []float64, err error) {
-	lower, upper = dense.Filled(len(inputs), math.Inf(-1)), dense.Filled(len(inputs), math.Inf(1))
-	given := make([]bool, len(inputs))
+	named, err := splitLimits(specs, inputs)
+	if err != nil {
+		return nil, nil, err
+	}
+	return limitsOf(named, inputs)
+}
+
+// splitLimits checks the values of --limit, and returns the range of each input named.
+func splitLimits(specs, inputs []string) (map[string]string, error) {
+	named := map[string]string{}
 	for _, spec := range specs {
 		at := strings.LastIndex(spec, "=") // a name may hold one too
-		low, high, ok := parseRange(spec[at+1:])
-		if at < 0 || !ok {
-			return nil, nil, usagef("--limit %q: write 'NAME = 4' for ±4, or 'NAME = 0:10' with the lower limit first", spec)
+		if _, _, ok := parseRange(spec[at+1:]); at < 0 || !ok {
+			return nil, usagef("--limit %q: write 'NAME = 4' for ±4, or 'NAME = 0:10' with the lower limit first", spec)
 		}
 		name := strings.TrimSpace(spec[:at])
+		if !slices.Contains(inputs, name) {
+			return nil, usagef("--limit %q: there is no input %q; the inputs are %s", spec, name, strings.Join(inputs, ", "))
+		}
+		if named[name] != "" {
+			return nil, usagef("--limit names %s twice", name)
+		}
+		named[name] = strings.TrimSpace(spec[at+1:])
+	}
+	return named, nil
+}
+
+// limitsOf is parseLimits for ranges by name, which may come from a file.
+func limitsOf(named map[string]string, inputs []string) (lower, upper []float64, err error) {
+	lower, upper = dense.Filled(len(inputs), math.Inf(-1)), dense.Filled(len(inputs), math.Inf(1))
+	for _, name := range slices.Sorted(maps.Keys(named)) {
 		i := slices.Index(inputs, name)
-		if i < 0 {
-			return nil, nil, usagef("--limit %q: there is no input %q; the inputs are %s", spec, name, strings.Join(inputs, ", "))
+		low, high, ok := parseRange(named[name])
+		switch {
+		case i < 0:
+			return nil, nil, fmt.Errorf(`"limits" names %q, but the inputs are %s`, name, strings.Join(inputs, ", "))
+		case !ok:
+			return nil, nil, fmt.Errorf(`"limits" has %q for %s; write 4 for ±4, or "0:10" with the lower limit first`, named[name], name)
 		}
-		if given[i] {
-			return nil, nil, usagef("--limit names %s twice", name)
-		}
-		lower[i], upper[i], given[i] = low, high, true
+		lower[i], upper[i] = low, high
 	}
 	return lower, upper, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,10 @@ type problemFlags struct {
 	// problem holds the fields that a flag sets directly.
 	problem fit.Problem
 
+	// asIs forbids inferring anything of the expert. Doubts are what was found but could not be allowed for.
+	asIs   bool
+	doubts []string
+
 	loss                         string
 	huberM, ridge, guessWeight   float64
 	prior, bounds, knownR, guess string
@@ -23,6 +28,7 @@ type problemFlags struct {
 
 func (f *problemFlags) addProblem(cmd *cobra.Command) {
 	flags, p := cmd.Flags(), &f.problem
+	flags.BoolVar(&f.asIs, "as-is", false, "take the rows as they stand, and do not look for saturation")
 	choiceFlag(cmd, &f.loss, "loss", "the loss of each residual", "square", "huber", "l1")
 	flags.Float64Var(&f.huberM, "huber-m", 1, "the residual `M` beyond which the Huber loss is linear")
 	flags.StringVar(&f.demos.weightColumn, "weight-column", "", "the `name` of a column that weighs each row")
@@ -56,30 +62,61 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe fu
 	if err := f.readMatrices(&p, system); err != nil {
 		return p, 0, err
 	}
-	if f.loss == "square" {
-		// One pass, in memory that does not grow with the file.
-		if p.Summary, err = fit.NewSummary(p.Plant); err == nil {
-			rows, err = f.demos.each(cmd, system, func(d demonstration) error {
-				observe(d)
-				return p.Summary.AddAt(d.step, d.weight, d.x, d.u)
-			})
+	if p.Expert.Lower, p.Expert.Upper, err = limitsOf(f.demos.description.Limits, system.Inputs); err != nil {
+		return p, 0, err
+	}
+	// The square loss needs only a summary, whose size does not grow with the file.
+	var summary *fit.Summary
+	if f.loss == "square" && len(f.demos.description.Limits) == 0 {
+		if summary, err = fit.NewSummary(p.Plant); err != nil {
+			return p, 0, err
 		}
-		return p, rows, err
 	}
 	var states, inputs []float64
 	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
 		observe(d)
-		states, inputs, p.RowWeights = append(states, d.x...), append(inputs, d.u...), append(p.RowWeights, d.weight)
-		if p.Plant.Horizon() > 0 {
-			p.Steps = append(p.Steps, d.step)
+		if summary == nil || !f.asIs && len(states)+len(inputs) < inspectedNumbers {
+			states, inputs, p.RowWeights = append(states, d.x...), append(inputs, d.u...), append(p.RowWeights, d.weight)
+			if p.Plant.Horizon() > 0 {
+				p.Steps = append(p.Steps, d.step)
+			}
 		}
-		return nil
+		if summary == nil {
+			return nil
+		}
+		return summary.AddAt(d.step, d.weight, d.x, d.u)
 	})
 	if err != nil {
 		return p, 0, err
 	}
-	p.States, p.Inputs = mat.NewDense(rows, len(system.States), states), mat.NewDense(rows, len(system.Inputs), inputs)
+	if kept := len(p.RowWeights); kept > 0 {
+		p.States, p.Inputs = mat.NewDense(kept, len(system.States), states), mat.NewDense(kept, len(system.Inputs), inputs)
+	}
+	if saturated := !f.asIs && f.inferLimits(cmd, system, &p, rows); summary != nil && !saturated {
+		p.Summary, p.States, p.Inputs, p.Steps, p.RowWeights = summary, nil, nil, nil, nil
+	}
 	return p, rows, nil
+}
+
+// inspectedNumbers bounds what is kept of a streamed log, to look for saturation in.
+const inspectedNumbers = 500_000
+
+// inferLimits adds the limits that the rows of p show to p and to the log's
+// description, and reports whether it did. Where it cannot, it warns of them.
+func (f *problemFlags) inferLimits(cmd *cobra.Command, system *files.System, p *fit.Problem, rows int) (added bool) {
+	for _, s := range findSaturation(cmd.Context(), *p) {
+		name, finding := system.Inputs[s.input], s.describe(system.Inputs)
+		switch {
+		case f.loss != "square":
+			f.doubts = append(f.doubts, finding+", which weakens the fitted gain: only the square loss can allow for that")
+		case len(p.RowWeights) < rows:
+			f.doubts = append(f.doubts, fmt.Sprintf("%s at the start of the log, which weakens the fitted gain: add --limit '%s = %s'", finding, name, s.spelling()))
+		default:
+			p.Expert.Lower[s.input], p.Expert.Upper[s.input], f.demos.description.Limits[name], added = s.lower, s.upper, s.spelling(), true
+			note(cmd, finding+"; there the expert is taken to have wanted at least that much (--as-is turns this off)")
+		}
+	}
+	return added
 }
 
 func (f *problemFlags) readMatrices(p *fit.Problem, system *files.System) (err error) {

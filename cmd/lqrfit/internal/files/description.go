@@ -16,11 +16,13 @@ type Description struct {
 	Where      string            `json:"where,omitempty"`
 	TimeColumn string            `json:"time_column,omitempty"`
 	RunColumn  string            `json:"run_column,omitempty"`
+	// Limits holds where each named input saturates, as "4" or "0:10".
+	Limits map[string]string `json:"limits,omitempty"`
 }
 
 // IsZero reports whether d describes nothing.
 func (d Description) IsZero() bool {
-	return len(d.Signals) == 0 && d.Where == "" && d.TimeColumn == "" && d.RunColumn == ""
+	return len(d.Signals) == 0 && d.Where == "" && d.TimeColumn == "" && d.RunColumn == "" && len(d.Limits) == 0
 }
 
 // WithStep returns d as package signals takes it, for the time step dt.
@@ -55,8 +57,30 @@ func parseDescription(o object) (d Description, err error) {
 		}
 		*part.text = text
 	}
+	if d.Limits, err = parseLimits(o["limits"]); err != nil {
+		return d, err
+	}
 	d.Signals, err = parseSignals(o["signals"])
 	return d, err
+}
+
+// parseLimits takes an object of numbers, or of ranges as --limit has them.
+func parseLimits(value any) (map[string]string, error) {
+	const form = `"limits" has %s; write {"force": 4} for ±4, or {"force": "0:10"}`
+	o, ok := value.(object)
+	if !ok && value != nil {
+		return nil, fmt.Errorf(form, describe(value))
+	}
+	named := map[string]string{}
+	for _, name := range slices.Sorted(maps.Keys(o)) {
+		switch limit := o[name].(type) {
+		case float64, string:
+			named[name] = fmt.Sprint(limit)
+		default:
+			return nil, fmt.Errorf(form, describe(limit))
+		}
+	}
+	return named, nil
 }
 
 // parseSignals takes an object of expressions, or definitions as --signal has them.

@@ -41,7 +41,7 @@ func parseSystem(path string, o object, warn func(string)) (s *System, err error
 	s = &System{path: path, fields: o, warn: func(text string) { warn(path + ": " + text) }}
 	s.Name, _ = o["name"].(string)
 	typo := misspelt(o, "A", "B", "Ac", "Bc", "dt", "W", "Q", "R", "S", "states", "inputs", "horizon",
-		"signals", "where", "time_column", "run_column")
+		"signals", "where", "time_column", "run_column", "limits")
 	if s.Plant, err = s.readPlant(); err != nil && typo != nil {
 		return nil, fmt.Errorf("%w; %w", err, typo)
 	} else if err != nil {
