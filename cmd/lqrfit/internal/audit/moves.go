@@ -1,0 +1,164 @@
+package audit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// moves holds the pairs of rows that may be consecutive in time.
+type moves struct {
+	now    *dense.Matrix // the first row of each pair, [x u]
+	change *dense.Matrix // what the second adds to x
+	streak []int         // how many pairs, up to this one, follow without a gap
+}
+
+// newMoves pairs rows that begin with n states. It leaves out jumps, which come
+// from a new run, dropped rows or a wrapped angle.
+func newMoves(rows *dense.Matrix, n int) *moves {
+	pairs := rows.Rows - 1
+	changes := dense.New(pairs, n).CopyBlock(rows, 1, 0).Add(-1, dense.New(pairs, n).CopyBlock(rows, 0, 0))
+	jumps, sizes := make([]bool, pairs), changes.T().Abs()
+	for i := range n {
+		limit := jumpSize(sizes.Row(i))
+		for r, size := range sizes.Row(i) {
+			jumps[r] = jumps[r] || size > limit
+		}
+	}
+	m, streak := &moves{now: dense.New(0, rows.Cols), change: dense.New(0, n)}, 0
+	for r, jump := range jumps {
+		if jump {
+			streak = 0
+			continue
+		}
+		streak++
+		m.now.AppendRow(rows.Row(r))
+		m.change.AppendRow(changes.Row(r))
+		m.streak = append(m.streak, streak)
+	}
+	return m
+}
+
+// jumpSize returns the size beyond which a change is out of character.
+func jumpSize(sizes []float64) float64 {
+	// A coarse encoder mostly stands still, which says nothing of its moves.
+	sizes = slices.DeleteFunc(slices.Clone(sizes), func(v float64) bool { return v == 0 })
+	if len(sizes) == 0 {
+		return math.Inf(1)
+	}
+	slices.Sort(sizes)
+	const quartiles = 6 // seven standard deviations, if changes are Gaussian
+	return quartiles * sizes[len(sizes)*3/4]
+}
+
+func (m *moves) states() *dense.Matrix {
+	return dense.New(m.now.Rows, m.change.Cols).CopyBlock(m.now, 0, 0)
+}
+
+func (m *moves) inputs() *dense.Matrix {
+	return dense.New(m.now.Rows, m.now.Cols-m.change.Cols).CopyBlock(m.now, 0, m.change.Cols)
+}
+
+// sums returns the sums of a series, of one value a pair, over every span of pairs without a gap.
+func (m *moves) sums(series []float64, span int) []float64 {
+	sums, sum := make([]float64, 0, len(series)), 0.0
+	for r, v := range series {
+		sum += v
+		if r >= span {
+			sum -= series[r-span]
+		}
+		if m.streak[r] >= span {
+			sums = append(sums, sum)
+		}
+	}
+	return sums
+}
+
+// coarse reports whether some state moves in only a minority of pairs.
+func (m *moves) coarse() bool {
+	changes := m.change.T()
+	for i := range changes.Rows {
+		moved := floats.Count(func(v float64) bool { return v != 0 }, changes.Row(i))
+		if 2*moved < changes.Cols {
+			return true
+		}
+	}
+	return false
+}
+
+// unthinned reports whether the rows prove to be single steps of the plant. They
+// do if the expert's errors are fresh in each row, and yet explain most of what
+// the states leave unexplained: unlogged steps would have had errors too.
+func (m *moves) unthinned(gain *dense.Matrix) bool {
+	// In a thinned log, errors this fresh explain little more than half.
+	const fresh, left = 0.35, 0.25
+	chance := 2 / math.Sqrt(float64(m.now.Rows))
+	errs := m.inputs().AddMulT(-1, m.states(), gain).T()
+	for j := range errs.Rows {
+		if e := errs.Row(j); !(math.Abs(stat.Correlation(e[1:], e[:len(e)-1], nil))+chance < fresh) {
+			return false
+		}
+	}
+	with, without := variances(unexplained(m.now, m.change)), variances(unexplained(m.states(), m.change))
+	for i, total := range variances(m.change) {
+		if with[i] < left*without[i] && without[i] > negligible*total {
+			return true
+		}
+	}
+	return false
+}
+
+// tabulated reports whether rows that begin with n states look sorted or laid on
+// a grid, which makes them predictable without making them a trajectory.
+func tabulated(rows *dense.Matrix, n int) bool {
+	moved := make([]int, rows.Rows-1) // how many states, in each pair
+	for i := range rows.Cols {
+		rises, falls := 0, 0
+		for r := range moved {
+			change := rows.At(r+1, i) - rows.At(r, i)
+			if change > 0 {
+				rises++
+			} else if change < 0 {
+				falls++
+			}
+			if change != 0 && i < n {
+				moved[r]++
+			}
+		}
+		const oneWay = 20 // not infinite, since several sorted tables may share a file
+		if oneWay*min(rises, falls) < max(rises, falls) {
+			return true
+		}
+	}
+	// A grid moves along one axis at a time.
+	slices.Sort(moved)
+	return moved[len(moved)/2] < min(n, 2)
+}
+
+func variances(m *dense.Matrix) []float64 {
+	columns, v := m.T(), make([]float64, m.Cols)
+	for i := range v {
+		v[i] = stat.Variance(columns.Row(i), nil)
+	}
+	return v
+}
+
+// regress returns the matrix of the best affine model of y from x.
+func regress(x, y *dense.Matrix) *dense.Matrix {
+	n := x.Cols
+	x = dense.New(x.Rows, n+1).SetBlock(0, 0, x).SetBlock(0, n, dense.Column(dense.Filled(x.Rows, 1)))
+	scale, model := dense.New(n+1, n+1).TMul(x, x).UnitDiagonal(), dense.New(n+1, y.Cols)
+	var svd mat.SVD
+	if svd.Factorize(x.ScaleBy(nil, scale).Dense(), mat.SVDThin) {
+		svd.SolveTo(model.Dense(), y.Dense(), svd.Rank(1e-12))
+	}
+	return dense.New(n, y.Cols).CopyBlock(model.ScaleBy(scale, nil), 0, 0).T()
+}
+
+// unexplained returns the residuals of that model, up to a constant.
+func unexplained(x, y *dense.Matrix) *dense.Matrix { return y.Clone().AddMulT(-1, x, regress(x, y)) }

@@ -1,0 +1,179 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// The scalings that an account may apply to A - I and to B.
+var (
+	// A sound model may be this far off. Friction, filters and lag all make a
+	// plant answer less than its model, so there is more room below.
+	rough = interval{0.2, 3}
+	// These reach to a slip in units, such as milliseconds for seconds.
+	shrunk, grown = interval{0, rough.high / 10}, interval{10 * rough.low, 1e4}
+	// This covers the gaps between the strides.
+	nearby = interval{0.5, 1.5}
+)
+
+// strides are the numbers of steps to a row that are tried for a thinned log.
+var strides = []int{2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233}
+
+const (
+	// A fault must halve what an innocent account leaves unexplained.
+	clearly = 2
+	// A regression has many more ways to fit, so it needs a wider margin.
+	decisively = 20
+	// These two keep the audit of the largest plant to seconds.
+	maxRegressed, maxSingledOut = 200, 16
+)
+
+// trial weighs faults against the innocent accounts of a log.
+type trial struct {
+	*moves
+	drift, push *dense.Matrix // A - I and B
+	stated      prediction
+	innocent    []account // the first is the plant as stated
+	free        []float64 // what a regression leaves, or nil if none can be trusted
+	smooth      []bool    // whether each state stays close to its last value
+}
+
+// fault is an account that calls for a warning.
+type fault struct {
+	account
+	message string
+}
+
+func newTrial(m *moves, a, b *dense.Matrix) *trial {
+	t := &trial{moves: m, drift: a.Clone().AddDiagonal(-1), push: b}
+	t.stated = m.predict(t.drift, b)
+	t.innocent = []account{t.stated.scaled(rough, rough)}
+	spread := variances(m.states())
+	for i, v := range variances(m.change) {
+		t.smooth = append(t.smooth, v < spread[i]/2) // shuffled rows give twice the spread
+	}
+	const rowsPerUnknown = 3
+	if m.now.Cols > maxRegressed || m.now.Rows < rowsPerUnknown*(m.now.Cols+1) {
+		t.allowHeldInputs()
+		return t
+	}
+	// Behind a sensor that mostly stands still, a regression learns only its filter.
+	if !m.coarse() {
+		t.free = m.regressed()
+	}
+	gain := regress(m.states(), m.inputs())
+
+	// Noise in the record of an input, which never reached the plant, is no fault.
+	loop := a.Clone().AddMul(1, b, gain)
+	t.innocent = append(t.innocent, m.predict(loop.Clone().AddDiagonal(-1), b).scaled(nearby, interval{}))
+	if !m.unthinned(gain) {
+		t.allowHeldInputs()
+		t.allowFeedback(loop, a, b)
+	}
+	return t
+}
+
+// allowHeldInputs admits a thinned log in which little changes between rows.
+func (t *trial) allowHeldInputs() {
+	for _, stride := range strides {
+		scale := nearby.times(float64(stride))
+		t.innocent = append(t.innocent, t.stated.scaled(scale, scale))
+	}
+}
+
+// allowFeedback admits a thinned log in which the closed loop runs on between rows.
+func (t *trial) allowFeedback(loop, a, b *dense.Matrix) {
+	for step := 2; step <= slices.Max(strides); step++ {
+		a, b = dense.Product(loop, a), dense.Product(loop, b)
+		if slices.Contains(strides, step) {
+			t.innocent = append(t.innocent, t.predict(a.Clone().AddDiagonal(-1), b).scaled(nearby, nearby))
+		}
+	}
+}
+
+// faults returns the accounts of the usual slips.
+func (t *trial) faults(inputs []string) []fault {
+	const better = "consecutive rows fit A and B far better with "
+	faults := []fault{{t.stated.scaled(rough, rough.times(-1)), better + "the inputs negated: the log, or B, may have the wrong sign"}}
+	if len(inputs) > 1 && len(inputs) <= maxSingledOut {
+		for j, name := range inputs {
+			signs := dense.Filled(len(inputs), 1)
+			signs[j] = -1
+			faults = append(faults, fault{
+				t.predict(t.drift, t.push.Clone().ScaleBy(nil, signs)).scaled(rough, rough),
+				fmt.Sprintf(better+"the input %s negated: it may have the wrong sign", name),
+			})
+		}
+	}
+	const (
+		units      = ": check the units of the inputs and of B"
+		step       = `: check "dt" and its units`
+		contradict = "consecutive rows contradict A and B: "
+	)
+	return append(faults,
+		fault{t.stated.scaled(rough, shrunk), contradict + "the inputs do far less than predicted, so B may be too large" + units},
+		fault{t.stated.scaled(rough, grown), contradict + "the inputs do far more than predicted, so B may be too small" + units},
+		fault{t.stated.scaled(shrunk, shrunk), contradict + "the states move far less than predicted, so the time step may be too long" + step},
+		fault{t.stated.scaled(grown, grown), contradict + "the states move far more than predicted, so the time step may be too short" + step},
+		fault{t.predict(t.drift.Clone().AddDiagonal(1), t.push).scaled(shrunk, interval{0, rough.high}), contradict + `the matrices may be continuous-time: if so, give them as "Ac" and "Bc", with "dt"`},
+	)
+}
+
+// verdict returns the message of the likeliest fault that stands, or "".
+func (t *trial) verdict(states, inputs []string) string {
+	likeliest := slices.MinFunc(t.faults(inputs), func(f, g fault) int { return cmp.Compare(misfit(f.best), misfit(g.best)) })
+	if t.proven(likeliest.account) {
+		return likeliest.message
+	}
+	if slices.ContainsFunc(t.innocent, func(rival account) bool { return t.contradicted(rival) < 0 }) {
+		return ""
+	}
+	return fmt.Sprintf("consecutive rows contradict A and B in the state %s: check the sample time, the units, the order of the columns, "+
+		`and whether the matrices are continuous-time ("Ac" and "Bc")`, states[t.contradicted(t.innocent[0])])
+}
+
+// proven reports whether a fault's account beats all the innocent ones, and is
+// itself tenable.
+func (t *trial) proven(a account) bool {
+	// Over long spans, feedback against a disturbance can pass for a fault.
+	if !(misfit(a.single) < misfit(t.innocent[0].single)) || t.contradicted(a) >= 0 {
+		return false
+	}
+	return !slices.ContainsFunc(t.innocent, func(rival account) bool { return !t.beats(a, rival) })
+}
+
+// beats reports whether a is clearly better than its rival in a state that
+// is in time order, and clearly worse in none.
+func (t *trial) beats(a, rival account) (better bool) {
+	for i, left := range a.best {
+		if left > clearly*rival.best[i] {
+			return false
+		}
+		better = better || clearly*t.caution()*left < rival.best[i] && t.ordered(i, left)
+	}
+	return better
+}
+
+// caution widens a margin for a short log, in which chance can meet it.
+func (t *trial) caution() float64 {
+	const short = 100 // a smooth log this long holds only a few separate moves
+	return 1 + short/float64(t.now.Rows)
+}
+
+// ordered reports whether state i is too predictable to come from shuffled rows,
+// in which the best account leaves half of each change unexplained.
+func (t *trial) ordered(i int, left float64) bool { return t.smooth[i] || left < 0.25 }
+
+// contradicted returns a state whose motion the regression explains and a
+// mostly does not, or else -1.
+func (t *trial) contradicted(a account) int {
+	for i, left := range t.free {
+		if a.best[i] > t.caution()*max(decisively*left, 0.5) {
+			return i
+		}
+	}
+	return -1
+}
