@@ -116,28 +116,35 @@ func (m *moves) unthinned(gain *dense.Matrix) bool {
 // tabulated reports whether rows that begin with n states look sorted or laid on
 // a grid, which makes them predictable without making them a trajectory.
 func tabulated(rows *dense.Matrix, n int) bool {
-	moved := make([]int, rows.Rows-1) // how many states, in each pair
-	for i := range rows.Cols {
-		rises, falls := 0, 0
-		for r := range moved {
+	rises, falls, together := make([]int, rows.Cols), make([]int, rows.Cols), 0
+	for r := range rows.Rows - 1 {
+		moved := 0
+		for i := range rows.Cols {
 			change := rows.At(r+1, i) - rows.At(r, i)
 			if change > 0 {
-				rises++
+				rises[i]++
 			} else if change < 0 {
-				falls++
+				falls[i]++
 			}
 			if change != 0 && i < n {
-				moved[r]++
+				moved++
 			}
 		}
-		const oneWay = 20 // not infinite, since several sorted tables may share a file
-		if oneWay*min(rises, falls) < max(rises, falls) {
+		if moved > 1 {
+			together++
+		}
+	}
+	// A sorted column may turn back now and then, where several tables share a file.
+	oneWay := 20.0
+	if n > 1 && 2*together < rows.Rows {
+		oneWay = 1.5 // a grid moves one state at a time, and an axis of three points rises twice for each fall
+	}
+	for i := range rises {
+		if oneWay*float64(min(rises[i], falls[i])) < float64(max(rises[i], falls[i])) {
 			return true
 		}
 	}
-	// A grid moves along one axis at a time.
-	slices.Sort(moved)
-	return moved[len(moved)/2] < min(n, 2)
+	return false
 }
 
 func variances(m *dense.Matrix) []float64 {

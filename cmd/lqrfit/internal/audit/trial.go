@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
@@ -27,6 +28,8 @@ const (
 	clearly = 2
 	// A regression has many more ways to fit, so it needs a wider margin.
 	decisively = 20
+	// A smooth log of this many rows holds only a few separate moves.
+	shortLog = 100
 	// These two keep the audit of the largest plant to seconds.
 	maxRegressed, maxSingledOut = 200, 16
 )
@@ -98,7 +101,7 @@ func (t *trial) allowFeedback(loop, a, b *dense.Matrix) {
 func (t *trial) faults(inputs []string) []fault {
 	const better = "consecutive rows fit A and B far better with "
 	faults := []fault{{t.stated.scaled(rough, rough.times(-1)), better + "the inputs negated: the log, or B, may have the wrong sign"}}
-	if len(inputs) > 1 && len(inputs) <= maxSingledOut {
+	if len(inputs) > 1 && len(inputs) <= maxSingledOut && t.now.Cols <= maxRegressed {
 		for j, name := range inputs {
 			signs := dense.Filled(len(inputs), 1)
 			signs[j] = -1
@@ -109,17 +112,32 @@ func (t *trial) faults(inputs []string) []fault {
 		}
 	}
 	const (
-		units      = ": check the units of the inputs and of B"
+		units      = ": check the units of the inputs and of B, and the order of the columns"
 		step       = `: check "dt" and its units`
 		contradict = "consecutive rows contradict A and B: "
 	)
-	return append(faults,
+	faults = append(faults,
 		fault{t.stated.scaled(rough, shrunk), contradict + "the inputs do far less than predicted, so B may be too large" + units},
 		fault{t.stated.scaled(rough, grown), contradict + "the inputs do far more than predicted, so B may be too small" + units},
 		fault{t.stated.scaled(shrunk, shrunk), contradict + "the states move far less than predicted, so the time step may be too long" + step},
 		fault{t.stated.scaled(grown, grown), contradict + "the states move far more than predicted, so the time step may be too short" + step},
-		fault{t.predict(t.drift.Clone().AddDiagonal(1), t.push).scaled(shrunk, interval{0, rough.high}), contradict + `the matrices may be continuous-time: if so, give them as "Ac" and "Bc", with "dt"`},
 	)
+	if !t.nearIdentity() {
+		// The step is unknown, and B may have been sampled though A was not.
+		continuous := t.predict(t.drift.Clone().AddDiagonal(1), t.push).scaled(shrunk, interval{0, rough.high})
+		faults = append(faults, fault{continuous, contradict + `they may be continuous-time: if so, give them as "Ac" and "Bc", with "dt"`})
+	}
+	return faults
+}
+
+// nearIdentity reports whether the diagonal of A is that of a sampled plant.
+func (t *trial) nearIdentity() bool {
+	for i := range t.drift.Rows {
+		if math.Abs(t.drift.At(i, i)) > 0.5 { // so nearer to 0 than to 1, or far from both
+			return false
+		}
+	}
+	return true
 }
 
 // verdict returns the message of the likeliest fault that stands, or "".
@@ -128,7 +146,8 @@ func (t *trial) verdict(states, inputs []string) string {
 	if t.proven(likeliest.account) {
 		return likeliest.message
 	}
-	if slices.ContainsFunc(t.innocent, func(rival account) bool { return t.contradicted(rival) < 0 }) {
+	// In a short log, a regression can learn a passing disturbance.
+	if t.now.Rows < shortLog || slices.ContainsFunc(t.innocent, func(rival account) bool { return t.contradicted(rival) < 0 }) {
 		return ""
 	}
 	return fmt.Sprintf("consecutive rows contradict A and B in the state %s: check the sample time, the units, the order of the columns, "+
@@ -159,8 +178,7 @@ func (t *trial) beats(a, rival account) (better bool) {
 
 // caution widens a margin for a short log, in which chance can meet it.
 func (t *trial) caution() float64 {
-	const short = 100 // a smooth log this long holds only a few separate moves
-	return 1 + short/float64(t.now.Rows)
+	return 1 + shortLog/float64(t.now.Rows)
 }
 
 // ordered reports whether state i is too predictable to come from shuffled rows,
