@@ -42,6 +42,7 @@ type trial struct {
 	innocent    []account // the first is the plant as stated
 	free        []float64 // what a regression leaves, or nil if none can be trusted
 	smooth      []bool    // whether each state stays close to its last value
+	everyStep   bool      // whether the rows prove that the log was not thinned
 }
 
 // fault is an account that calls for a warning.
@@ -72,7 +73,8 @@ func newTrial(m *moves, a, b *dense.Matrix) *trial {
 	// Noise in the record of an input, which never reached the plant, is no fault.
 	loop := a.Clone().AddMul(1, b, gain)
 	t.innocent = append(t.innocent, m.predict(loop.Clone().AddDiagonal(-1), b).scaled(nearby, interval{}))
-	if !m.unthinned(gain) {
+	t.everyStep = m.unthinned(gain)
+	if !t.everyStep {
 		t.allowHeldInputs()
 		t.allowFeedback(loop, a, b)
 	}
@@ -113,15 +115,17 @@ func (t *trial) faults(inputs []string) []fault {
 	}
 	const (
 		units      = ": check the units of the inputs and of B, and the order of the columns"
-		step       = `: check "dt" and its units`
+		step       = `: check "dt" and its units, and the order of the columns`
 		contradict = "consecutive rows contradict A and B: "
 	)
 	faults = append(faults,
 		fault{t.stated.scaled(rough, shrunk), contradict + "the inputs do far less than predicted, so B may be too large" + units},
 		fault{t.stated.scaled(rough, grown), contradict + "the inputs do far more than predicted, so B may be too small" + units},
 		fault{t.stated.scaled(shrunk, shrunk), contradict + "the states move far less than predicted, so the time step may be too long" + step},
-		fault{t.stated.scaled(grown, grown), contradict + "the states move far more than predicted, so the time step may be too short" + step},
 	)
+	if t.everyStep { // or else this is just how a thinned log looks
+		faults = append(faults, fault{t.stated.scaled(grown, grown), contradict + "the states move far more than predicted, so the time step may be too short" + step})
+	}
 	if !t.nearIdentity() {
 		// The step is unknown, and B may have been sampled though A was not.
 		continuous := t.predict(t.drift.Clone().AddDiagonal(1), t.push).scaled(shrunk, interval{0, rough.high})
@@ -167,8 +171,9 @@ func (t *trial) proven(a account) bool {
 // beats reports whether a is clearly better than its rival in a state that
 // is in time order, and clearly worse in none.
 func (t *trial) beats(a, rival account) (better bool) {
+	const minor = 0.1 // a filter's lag can leave this much of a sound state's motion
 	for i, left := range a.best {
-		if left > clearly*rival.best[i] {
+		if left > max(clearly*rival.best[i], minor) {
 			return false
 		}
 		better = better || clearly*t.caution()*left < rival.best[i] && t.ordered(i, left)
