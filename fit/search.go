@@ -3,8 +3,10 @@ package fit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/lqrfit/lqrfit/fit/internal/admm"
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
@@ -66,6 +68,10 @@ func (s *search) bestOf(tolerance float64, attempts ...attempt) (*candidate, err
 		if c != nil && (best == nil || c.score < best.score-tolerance) {
 			best = c
 		}
+	}
+	// Bounds that cannot be met drive some searches to costs that cannot be verified.
+	if at := slices.IndexFunc(failures, func(err error) bool { return errors.Is(err, ErrInfeasible) }); best == nil && at >= 0 {
+		return nil, failures[at]
 	}
 	if best == nil {
 		return nil, cmp.Or(failures...)

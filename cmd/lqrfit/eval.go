@@ -111,6 +111,9 @@ func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files
 	case len(recorded.Signals) > 0 && !maps.Equal(d.Signals, recorded.Signals):
 		warn(cmd, f.policy+" was fitted with other signals than are given here, and its own are not used")
 	}
+	// The limits belong to the actuator, however the log is read.
+	maps.Copy(recorded.Limits, d.Limits)
+	d.Limits = recorded.Limits
 	return d, nil
 }
 

@@ -28,7 +28,7 @@ type problemFlags struct {
 
 func (f *problemFlags) addProblem(cmd *cobra.Command) {
 	flags, p := cmd.Flags(), &f.problem
-	flags.BoolVar(&f.asIs, "as-is", false, "take the rows as they stand, and do not look for saturation")
+	flags.BoolVar(&f.asIs, "as-is", false, "infer nothing from the rows, such as saturation; what you state still holds")
 	choiceFlag(cmd, &f.loss, "loss", "the loss of each residual", "square", "huber", "l1")
 	flags.Float64Var(&f.huberM, "huber-m", 1, "the residual `M` beyond which the Huber loss is linear")
 	flags.StringVar(&f.demos.weightColumn, "weight-column", "", "the `name` of a column that weighs each row")
@@ -109,8 +109,8 @@ func (f *problemFlags) inferLimits(cmd *cobra.Command, system *files.System, p *
 		switch {
 		case f.loss != "square":
 			f.doubts = append(f.doubts, finding+", which weakens the fitted gain: only the square loss can allow for that")
-		case len(p.RowWeights) < rows:
-			f.doubts = append(f.doubts, fmt.Sprintf("%s at the start of the log, which weakens the fitted gain: add --limit '%s = %s'", finding, name, s.spelling()))
+		case len(p.RowWeights) < rows || !s.sure || f.demos.description.Limits[name] != "":
+			f.doubts = append(f.doubts, fmt.Sprintf("%s inspected, which weakens the fitted gain unless it is allowed for: if that is right, add --limit '%s = %s'", finding, name, s.spelling()))
 		default:
 			p.Expert.Lower[s.input], p.Expert.Upper[s.input], f.demos.description.Limits[name], added = s.lower, s.upper, s.spelling(), true
 			note(cmd, finding+"; there the expert is taken to have wanted at least that much (--as-is turns this off)")

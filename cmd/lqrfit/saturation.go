@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
@@ -17,6 +19,7 @@ type saturation struct {
 	input        int
 	lower, upper float64 // ±Inf on a side that the log never reached
 	share        float64 // of the rows
+	sure         bool    // enough rows are left to fit
 }
 
 // spelling returns the limits as --limit takes them.
@@ -43,70 +46,114 @@ func (s saturation) describe(inputs []string) string {
 	case where == fmt.Sprintf("-%.3g and %.3[1]g", s.upper):
 		where = fmt.Sprintf("±%.3g", s.upper)
 	}
-	return fmt.Sprintf("%s is saturated near %s in %.0f%% of the rows", inputs[s.input], where, 100*s.share)
+	return fmt.Sprintf("%s is saturated near %s in %.2g%% of the rows", inputs[s.input], where, 100*s.share)
 }
 
-// findSaturation returns the inputs, among those with no limits yet, that the
-// rows of p show to be clipped. Such an input piles up at an extreme, but so does
-// a sine wave or a slow transient. What settles it is that a linear law clipped
-// there explains the input far better than one that is not.
+// findSaturation returns the inputs that the rows of p show to be clipped inside
+// any limits that p has. Such an input piles up at an extreme, but so does a sine
+// wave or a slow transient. What settles it, for each side, is that a linear law
+// clipped there explains the input far better than one that is not.
 func findSaturation(ctx context.Context, p fit.Problem) (found []saturation) {
 	// Twice the log of the ratio of the likelihoods. Chance gives about one.
 	const evidence = 25
-	linear := fit.Problem{
-		Plant: p.Plant, States: p.States, Inputs: p.Inputs, Steps: p.Steps, RowWeights: p.RowWeights,
-		Affine: p.Affine, Ridge: &fit.Ridge{}, Expert: p.Expert,
-	}
-	rows, m := p.Inputs.Dims()
+	_, m := p.Inputs.Dims()
 	n, _ := p.Plant.Dims()
 	for i := range m {
-		s := pileUp(i, mat.Col(nil, i, p.Inputs))
-		// With too few free rows any clipped law fits them exactly.
-		tooFew := (1-s.share)*float64(rows) < float64(3*(n+1)*max(1, p.Plant.Horizon()))
-		if s.share == 0 || tooFew || !math.IsInf(p.Expert.Lower[i], 0) || !math.IsInf(p.Expert.Upper[i], 0) {
+		var u []float64
+		for row, weight := range p.RowWeights {
+			if weight > 0 {
+				u = append(u, p.Inputs.At(row, i))
+			}
+		}
+		slices.Sort(u)
+		stated := saturation{input: i, lower: p.Expert.Lower[i], upper: p.Expert.Upper[i]}
+		both := stated.withPiles(u)
+		if both == stated {
 			continue
 		}
-		clipped := linear
-		clipped.Expert = fit.Expert{Lower: slices.Clone(p.Expert.Lower), Upper: slices.Clone(p.Expert.Upper)}
-		clipped.Expert.Lower[i], clipped.Expert.Upper[i] = s.lower, s.upper
 		// An exact log that is not clipped leaves round-off either way, which is no evidence.
-		floor := math.Pow(1e-6*mat.Norm(mat.NewVecDense(rows, mat.Col(nil, i, p.Inputs)), 2), 2)
-		if float64(rows)*math.Log((squaredError(ctx, linear, i)+floor)/(squaredError(ctx, clipped, i)+floor)) > evidence {
-			found = append(found, s)
+		floor := 1e-12 * floats.Dot(u, u)
+		best := squaredError(ctx, p, both) + floor
+		needed := func(without saturation) bool {
+			return float64(len(u))*math.Log((squaredError(ctx, p, without)+floor)/best) > evidence
 		}
+		s := stated
+		if both.lower != stated.lower && needed(saturation{input: i, lower: stated.lower, upper: both.upper}) {
+			s.lower = both.lower
+		}
+		if both.upper != stated.upper && needed(saturation{input: i, lower: both.lower, upper: stated.upper}) {
+			s.upper = both.upper
+		}
+		if s == stated {
+			continue
+		}
+		margin := band * (min(s.upper, u[len(u)-1]) - max(s.lower, u[0]))
+		free := within(u, s.lower+margin, s.upper-margin)
+		// With too few free rows any clipped law fits them closely.
+		s.share, s.sure = 1-float64(free)/float64(len(u)), free >= 3*(n+1)*max(1, p.Plant.Horizon())
+		found = append(found, s)
 	}
 	return found
 }
 
-// pileUp returns the extremes of u near which its values crowd, if there are any.
-func pileUp(input int, u []float64) saturation {
-	const (
-		band = 0.025 // of the range: what package fit counts as saturated
-		// A pile is this many rows at least, and outnumbers the next two bands together.
-		leastRows, leastShare = 5, 0.01
-	)
-	s := saturation{input: input, lower: math.Inf(-1), upper: math.Inf(1)}
-	low, high := slices.Min(u), slices.Max(u)
-	for limit, extreme := range map[*float64]float64{&s.lower: low, &s.upper: high} {
-		var pile, beside float64
-		for _, v := range u {
-			if bands := math.Abs(v-extreme) / (band * (high - low)); bands <= 1 {
-				pile++
-			} else if bands <= 3 {
-				beside++
-			}
-		}
-		if pile >= max(leastRows, leastShare*float64(len(u)), beside) {
-			s.share += pile / float64(len(u))
-			*limit = extreme
-		}
+// band is the share of an input's range, next to a limit, that package fit counts as saturated.
+const band = 0.025
+
+// withPiles returns s narrowed to where the sorted values u crowd at either end.
+func (s saturation) withPiles(u []float64) saturation {
+	// A few stray rows may lie beyond a pile, and must not set the range.
+	strays := len(u) / 200
+	if len(u) < 2*leastPile {
+		return s
+	}
+	width := band * (u[len(u)-1-strays] - u[strays])
+	if width == 0 {
+		width = band * (u[len(u)-1] - u[0])
+	}
+	negated := floats.ScaleTo(make([]float64, len(u)), -1, u)
+	slices.Reverse(negated)
+	lower, upper := lowPile(u, strays, width), -lowPile(negated, strays, width)
+	// A stated limit within the band already censors the pile.
+	if lower > s.lower+width/2 {
+		s.lower = lower
+	}
+	if upper < s.upper-width/2 {
+		s.upper = upper
 	}
 	return s
 }
 
-// squaredError returns that of the plain fit of p on one input, with the policy
-// clipped at the limits. It is NaN if there is no such fit; the real one will say why.
-func squaredError(ctx context.Context, p fit.Problem, input int) (sum float64) {
+const leastPile = 3
+
+// lowPile returns the level of a pile at the low end of the sorted values u, or -Inf.
+// A pile is a tie, or a band that outnumbers the next two together.
+func lowPile(u []float64, strays int, width float64) float64 {
+	level, most := math.Inf(-1), leastPile-1
+	for _, v := range u[:strays+1] {
+		tied, pile := within(u, v, v), within(u, v, v+width)
+		if pile > within(u, v, v+3*width)-pile && pile > max(most, strays) {
+			level, most = v, pile
+		}
+		if tied >= leastPile && 2*tied > most {
+			level, most = v, max(most, 2*tied)
+		}
+	}
+	return level
+}
+
+// within counts the sorted values u from low to high.
+func within(u []float64, low, high float64) int {
+	return sort.Search(len(u), func(k int) bool { return u[k] > high }) - sort.SearchFloat64s(u, low)
+}
+
+// squaredError returns that of the plain fit on one input, with the policy
+// clipped at the limits of s. It is NaN if there is no such fit; the real one will say why.
+func squaredError(ctx context.Context, given fit.Problem, s saturation) (sum float64) {
+	input, p := s.input, fit.Problem{
+		Plant: given.Plant, States: given.States, Inputs: given.Inputs, Steps: given.Steps, RowWeights: given.RowWeights,
+		Affine: given.Affine, Ridge: &fit.Ridge{}, Expert: fit.Expert{Lower: slices.Clone(given.Expert.Lower), Upper: slices.Clone(given.Expert.Upper)},
+	}
+	p.Expert.Lower[input], p.Expert.Upper[input] = s.lower, s.upper
 	r, err := fit.Plain(ctx, p, nil)
 	if err != nil {
 		return math.NaN()

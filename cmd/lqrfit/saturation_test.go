@@ -57,7 +57,7 @@ func TestStatedLimitsAreRecordedAndUsed(t *testing.T) {
 	if got, _, stderr := described(t, "fit --system limited.json --demos log.csv --as-is"); !near(got.K, []float64{-2, -3}, 1e-4) {
 		t.Errorf("from the system file: K = %v\n%s", got.K, stderr)
 	}
-	if got, _, stderr := described(t, "eval --system cart.json --policy policy.json --demos log.csv"); len(got.RMSError) != 1 || got.RMSError[0] > 1e-4 {
+	if got, _, stderr := described(t, "eval --system cart.json --policy policy.json --demos log.csv --where angle<9"); len(got.RMSError) != 1 || got.RMSError[0] > 1e-4 {
 		t.Errorf("eval: RMS error %v\n%s", got.RMSError, stderr)
 	}
 }
@@ -86,5 +86,30 @@ func TestSaturationThatCannotBeAllowedForIsWarnedOf(t *testing.T) {
 		if _, _, stderr := described(t, fitClipped+" --method plain"+c.flags); !strings.Contains(stderr, "warning: torque is saturated") || !strings.Contains(stderr, want) {
 			t.Errorf("got %s, want %q", stderr, want)
 		}
+	}
+}
+
+func TestAwkwardSaturationIsNotSilent(t *testing.T) {
+	// A dozen rows of a long, quiet log reach the limit.
+	rng := Rand(1)
+	writeClipped(t, 3000, 0.001, -2, 2, func(row int) (float64, float64) {
+		size := 0.01 + 3*math.Pow(0.9, float64(row))
+		return size * rng.NormFloat64(), size * rng.NormFloat64()
+	})
+	if got, _, stderr := described(t, fitClipped); !near(got.K, []float64{-2, -3}, 0.01) {
+		t.Errorf("a short burst: K = %v\n%s", got.K, stderr)
+	}
+
+	writeClipped(t, 1000, 0.2, -2, 2, scattered())
+	for _, stated := range []string{"2.3", ":2"} {
+		if _, _, stderr := described(t, fitClipped+" --limit torque="+stated); !strings.Contains(stderr, "add --limit 'torque = 2'") {
+			t.Errorf("the wrong limit %s: %s", stated, stderr)
+		}
+	}
+	if err := os.WriteFile("strays.csv", []byte("angle,speed,torque\n1,1,-2.3\n-1,-1,2.3\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if got, _, stderr := described(t, fitClipped+" --demos strays.csv"); !near(got.K, []float64{-2, -3}, 0.03) {
+		t.Errorf("two stray rows: K = %v\n%s", got.K, stderr)
 	}
 }

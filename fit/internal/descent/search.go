@@ -59,7 +59,7 @@ func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
 		e         *regress.Evidence
 		converged bool
 	)
-	for noise, lower := r.Noise, true; lower && (e == nil || ctx.Err() == nil); noise, lower = noise.Remeasure(md, p.Gains) {
+	for noise, lower := s.startingNoise(ctx, r), true; lower && (e == nil || ctx.Err() == nil); noise, lower = noise.Remeasure(md, p.Gains) {
 		e = regress.NewEvidence(md, r, noise)
 		p.guess = e.Likelihood.GuessPrecision()
 		converged = s.Anneal(ctx, e.Gaussian, modeTolerance)
@@ -80,6 +80,28 @@ func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
 	freedom := float64(max(1, e.Directions))
 	m.Score = e.Deviance(m.Estimate) + freedom*math.Log1p(floats.Dot(p.X, p.X)/2/freedom)
 	return m
+}
+
+// startingNoise returns the regression's noise, unless that is in doubt and some
+// cost fits the rows all but exactly. Then it moves to that cost.
+func (s *Search) startingNoise(ctx context.Context, r *regress.Regression) regress.Noise {
+	// On the variance: a weight that silences the prior, and a fall that chance would not give.
+	const faint, decisive, roughly = 1e-10, 1e-4, 1
+	p, md := s.point, s.point.md
+	if !r.Noise.Doubtful(md) {
+		return r.Noise
+	}
+	start := slices.Clone(p.X)
+	s.Anneal(ctx, regress.NewEvidence(md, r, r.Noise.Scaled(dense.Filled(md.M, faint))).Gaussian, roughly)
+	exact, _ := r.Noise.Remeasure(md, p.Gains)
+	for i, deviation := range exact.Deviation {
+		if !(deviation < math.Sqrt(decisive)*r.Noise.Deviation[i]) {
+			copy(p.X, start)
+			p.settle(ctx)
+			return r.Noise
+		}
+	}
+	return exact
 }
 
 func (s *Search) minimize(ctx context.Context, term Term, tolerance float64, thorough bool) (converged bool) {

@@ -91,23 +91,36 @@ func dispersion(md *model.Model, i int, deviation float64) float64 {
 	return deviation * (above - below) / 2
 }
 
-// Remeasure lowers the noise to what the residuals of a fitted cost's gains g
-// show, and reports whether that is much less. It serves where the cost has far
-// fewer unknowns than the gains, as over a horizon, so that it leaves rows to
-// spare where regression leaves none.
-func (n Noise) Remeasure(md *model.Model, g model.Gains) (Noise, bool) {
-	spare := 0.0
+// remeasurable reports whether a fitted cost would measure the noise better than
+// regression has. It would where the cost has far fewer unknowns than the gains,
+// as over a horizon, so that it leaves twice the rows to spare.
+func (n Noise) remeasurable(md *model.Model) bool {
+	return md.Loss.Scales == nil && (n.remeasured || spareBeyondCost(md) >= 2*n.Spare+1)
+}
+
+// Doubtful reports whether a fitted cost's residuals may be the prior's doing and
+// not noise at all: if they are the best measure, but of fewer rows than the cost absorbs.
+func (n Noise) Doubtful(md *model.Model) bool {
+	return n.remeasurable(md) && 2*spareBeyondCost(md) < md.Count()
+}
+
+func spareBeyondCost(md *model.Model) (spare float64) {
 	for _, b := range md.Data {
 		spare += max(0, b.Moments.Count()-float64(md.Width-md.N))
 	}
 	for _, b := range md.Form.Blocks {
 		spare -= float64(len(b.Positions())) / float64(md.M)
 	}
-	// Unless it doubles the spare rows, this is no better a measure.
-	if spare < 2*n.Spare+1 && !n.remeasured || md.Loss.Scales != nil {
+	return spare
+}
+
+// Remeasure lowers the noise to what the residuals of a fitted cost's gains g
+// show, and reports whether that is much less.
+func (n Noise) Remeasure(md *model.Model, g model.Gains) (Noise, bool) {
+	if !n.remeasurable(md) {
 		return n, false
 	}
-	lower, fell := measureNoise(md, g, spare), false
+	lower, fell := measureNoise(md, g, spareBeyondCost(md)), false
 	lower.remeasured = true
 	for i, deviation := range n.Deviation {
 		fell = fell || lower.Deviation[i] < 0.8*deviation // less would move the gain by less than its error
