@@ -147,15 +147,24 @@ func (t *trial) nearIdentity() bool {
 // verdict returns the message of the likeliest fault that stands, or "".
 func (t *trial) verdict(states, inputs []string) string {
 	likeliest := slices.MinFunc(t.faults(inputs), func(f, g fault) int { return cmp.Compare(misfit(f.best), misfit(g.best)) })
-	if t.proven(likeliest.account) {
+	scaling := t.proven(likeliest.account)
+	if s, ok := t.swapped(states); ok && (!scaling || misfit(s.best) < misfit(likeliest.best)) {
+		return s.message
+	}
+	if scaling {
 		return likeliest.message
 	}
 	// In a short log, a regression can learn a passing disturbance.
 	if t.now.Rows < shortLog || slices.ContainsFunc(t.innocent, func(rival account) bool { return t.contradicted(rival) < 0 }) {
 		return ""
 	}
+	return contradiction(states[t.contradicted(t.innocent[0])])
+}
+
+// contradiction returns the message for a fault that shows in a state but has no name.
+func contradiction(state string) string {
 	return fmt.Sprintf("consecutive rows contradict A and B in the state %s: check the sample time, the units, the order of the columns, "+
-		`and whether the matrices are continuous-time ("Ac" and "Bc")`, states[t.contradicted(t.innocent[0])])
+		`and whether the matrices are continuous-time ("Ac" and "Bc")`, state)
 }
 
 // proven reports whether a fault's account beats all the innocent ones, and is
