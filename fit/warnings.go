@@ -30,8 +30,7 @@ func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *
 		warn(NotLQRLike, "plain regression explains the demonstrations far better (it misses %.3g%% of the inputs, and this policy %.3g%%): %s",
 			100*(1-stat.Mean(e.Explained(e.Plain), nil)), 100*(1-stat.Mean(explained, nil)), whyFarWorse(md, e.Plain))
 	}
-	// An expert can be that thrifty, but only exact data can show it.
-	if !mode.Exact() && descent.NearMinimumEnergy(ctx, md, mode.Estimate) {
+	if mode.Collapsed(ctx, md) {
 		warn(MinimumEnergy, "the fit is close to the minimum-energy gain, which does no more than stabilise the plant. "+
 			"Unless inputs are very dear, it has collapsed: look for saturated inputs, a set point or a flipped sign")
 	}

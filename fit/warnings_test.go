@@ -42,6 +42,9 @@ func TestNamesTheStatesThatWereNotExcited(t *testing.T) {
 
 // For x⁺ = 2x + u the minimum-energy gain is -1.5.
 func TestWarnsOfCollapse(t *testing.T) {
+	if r := byMode.certified(t, aircraft(t).demonstrated(1, 1, 20_000, 25)[0].problem()); r.Warnings != nil {
+		t.Errorf("a long log of the aircraft, whose gain is near that one: warnings %v", r.Warnings)
+	}
 	thrifty := scenario{A: Rows{{2}}, B: Rows{{1}}, X: Rows{{1}, {-2}, {4}}, U: Rows{{-1.5}, {3}, {-6}}}
 	if r := byDefault.certified(t, thrifty.problem()); r.Warnings != nil {
 		t.Errorf("exact rows of that gain: warnings %v", r.Warnings)

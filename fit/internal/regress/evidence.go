@@ -91,6 +91,11 @@ func (e *Evidence) Matches(g model.Gains) bool { return e.Gaussian.Matches(e.md,
 // make them do so once in a thousand fits.
 func (e *Evidence) Contradicts(g model.Gains) bool { return !e.Matches(g) && e.rulesOut(g, 0.999) }
 
+// Prefers reports whether the data contradict the gains other, and have nothing against g.
+func (e *Evidence) Prefers(g, other model.Gains) bool {
+	return e.Contradicts(other) && !e.rulesOut(g, 0.95)
+}
+
 // FarWorse reports whether g is worse than the plain fit by more than chance
 // explains, and by enough to matter: by a tenth of its loss and 3% of the inputs,
 // or by a hundred times its loss and 5% of the gain.
