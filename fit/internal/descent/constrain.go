@@ -1,0 +1,49 @@
+package descent
+
+import (
+	"context"
+	"math"
+
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
+)
+
+// polish minimises the energy under the likelihood itself, with its kinks and
+// bounds, by the method of multipliers.
+func (s *Search) polish(ctx context.Context, l *regress.Likelihood) (converged bool) {
+	const maxRounds, gap = 25, 1e-4 // in typical units; Restore closes the rest
+	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
+		converged = s.minimize(ctx, l, modeTolerance, true)
+		if l.Tighten(s.point.Gains) < gap {
+			return converged
+		}
+	}
+	return false
+}
+
+// Restore closes what is left of the distance to the bounds, by the least move.
+// With no other term to compete, that can be done to round-off. It reports
+// whether the point has a gain at all.
+func (s *Search) Restore(ctx context.Context) bool {
+	const (
+		maxRounds, roundOff = 30, 1e-13
+		closing             = 30  // each round asks for this share of the distance
+		progress            = 0.9 // and one that leaves more than this has met an obstacle
+	)
+	p := s.point
+	if !p.Solve(ctx) {
+		return false
+	}
+	p.guess = 0
+	trespass := &regress.Trespass{Model: p.md}
+	for round, last := 0, math.Inf(1); round < maxRounds && ctx.Err() == nil; round++ {
+		trespass.Width = 1
+		distance := math.Sqrt(2 * trespass.Eval(p.gainGrad, p.Gains))
+		if distance <= roundOff*p.md.GainScale(p.Gains) || distance > progress*last {
+			break
+		}
+		last, trespass.Width = distance, distance/closing
+		copy(p.Centre, p.X)
+		(&minimizer{point: p, stiff: true}).minimize(ctx, trespass, modeTolerance, true)
+	}
+	return true
+}
