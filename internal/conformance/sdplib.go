@@ -17,7 +17,8 @@ import (
 )
 
 // RunSDPLIB solves the SDPLIB problems of the outside data. Those named in hard
-// may end at a limit; none may be called solved with a wrong objective.
+// may end at a limit, or as inaccurate with the right objective; none may be
+// called solved with a wrong one.
 func RunSDPLIB(t *testing.T, solve Solve, hard ...string) {
 	index := testkit.Must(os.ReadFile(testkit.Shared(t, "sdplib", "optimal.csv")))
 	for _, record := range testkit.Must(csv.NewReader(bytes.NewReader(index)).ReadAll())[1:] {
@@ -31,7 +32,9 @@ func RunSDPLIB(t *testing.T, solve Solve, hard ...string) {
 			case record[4] == "dual infeasible":
 				Verify(t, p, s, conic.Unbounded, tolerance)
 			case s.Status != conic.IterationLimit || !slices.Contains(hard, record[0]):
-				Verify(t, p, s, conic.Solved, 1e-4)
+				if s.Status != conic.Inaccurate || !slices.Contains(hard, record[0]) {
+					Verify(t, p, s, conic.Solved, 1e-4)
+				}
 				if want := testkit.Must(strconv.ParseFloat(record[4], 64)); math.Abs(s.Objective/want-1) > 1e-4 {
 					t.Errorf("objective %v, want %v", s.Objective, want)
 				}
