@@ -30,6 +30,8 @@ type demoFlags struct {
 	// description is the one in force, which a subcommand sets before it calls each.
 	description files.Description
 
+	// cursor is at the row that each is visiting.
+	cursor table.Cursor
 	// skipped is the number of bad rows that each left out.
 	skipped int
 }
@@ -76,8 +78,8 @@ type demonstration struct {
 	x, u   []float64
 	step   int
 	weight float64
-	// follows is false after a known break: a new run, or a row left out. Only
-	// a description makes breaks known.
+	// follows is false after a known break: a new file, header or run, or a row
+	// left out.
 	follows bool
 }
 
@@ -96,7 +98,7 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonst
 		return visit(demo)
 	}
 	if d.description.IsZero() && !slices.ContainsFunc(spec.Namings[0], isColumnNumber) {
-		return d.readAll(cmd, spec, func(row []float64) error { return pass(row, true) })
+		return d.readAll(cmd, spec, func(row []float64) error { return pass(row, d.cursor.Follows()) })
 	}
 	log, err := newDescribedLog(d.description.WithStep(s.Dt), &spec)
 	if err != nil {
@@ -166,6 +168,7 @@ func (d *demoFlags) spec(s *files.System) table.Spec {
 		return slices.Concat(d.extraColumns(s), states, inputs)
 	}
 	spec := d.form
+	spec.Cursor = &d.cursor
 	spec.Namings = [][]string{naming(s.States, s.Inputs), naming(numbered("x", len(s.States)), numbered("u", len(s.Inputs)))}
 	spec.NamesOnly = d.stateColumns != nil || d.inputColumns != nil || d.stepColumn != ""
 	spec.Delimiter, spec.Decimal = marks[d.delimiter], marks[d.decimal]

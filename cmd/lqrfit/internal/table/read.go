@@ -40,6 +40,8 @@ type Spec struct {
 	// Positions are the titles that the Selector gets for a table with no header
 	// and just that many columns.
 	Positions []string
+	// Cursor, if not nil, is kept at the row being emitted.
+	Cursor *Cursor
 }
 
 func (s Spec) wanted() int { return len(s.Namings[0]) }

@@ -25,6 +25,8 @@ type reader struct {
 
 	cells  []string
 	values []float64
+	// follows says that nothing has broken the run since the last row.
+	follows bool
 
 	rows                             int
 	skipped, commentedOut, multiline tally
@@ -92,6 +94,9 @@ func (r *reader) next() (l line, err error) {
 // stream emits every row.
 func (r *reader) stream(ctx context.Context, emit func([]float64) error) (Report, error) {
 	r.survey()
+	if r.spec.Cursor != nil {
+		r.spec.Cursor.r = r
+	}
 	for ctx.Err() == nil {
 		l, err := r.next()
 		if errors.Is(err, io.EOF) {
@@ -120,7 +125,7 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 	if err := emit(r.values); err != nil {
 		return fmt.Errorf("row %d: %w", l.row, err)
 	}
-	r.rows++
+	r.rows, r.follows = r.rows+1, true
 	if l.multiline {
 		r.multiline.add(l)
 	}

@@ -75,12 +75,14 @@ func (l *layout) numeric() int {
 }
 
 func (r *reader) skip() {
+	r.follows = false
 	if r.spec.Selector != nil {
 		r.spec.Selector.Skip()
 	}
 }
 
 func (r *reader) restart() {
+	r.follows = false
 	if r.spec.Selector != nil {
 		r.spec.Selector.Restart()
 	}
