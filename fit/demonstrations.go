@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/fit/internal/expert"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/valid"
@@ -24,7 +25,7 @@ func (p Problem) readData(ctx context.Context, md *model.Model) (data []*model.B
 		return nil, err
 	}
 	if !slices.ContainsFunc(data, func(b *model.Batch) bool { return b.Moments.Count() > 0 }) {
-		return nil, valid.Errorf("the demonstrations", "are missing, or all have a weight of zero")
+		return nil, errNoRows
 	}
 	for t, b := range data {
 		compressed := md.Compress(b.Moments)
@@ -45,7 +46,7 @@ func (p Problem) readSummary(md *model.Model) (data []*model.Batch, err error) {
 	switch err := s.usable(); {
 	case err != nil:
 		return nil, err
-	case !valid.Absent(p.States) || !valid.Absent(p.Inputs) || p.Steps != nil || p.RowWeights != nil:
+	case !valid.Absent(p.States) || !valid.Absent(p.Inputs) || p.Steps != nil || p.RowWeights != nil || p.Runs != nil:
 		return nil, valid.Errorf("Summary", "is given as well as rows of demonstrations")
 	case s.n != md.N || s.m != md.M || len(s.stages) != max(1, md.Plant.Horizon()):
 		return nil, valid.Errorf("Summary", "was made for a plant of another size")
@@ -68,23 +69,21 @@ func (p Problem) checkRows(md *model.Model) (rows int, err error) {
 		return 0, valid.Errorf("Steps", "has %d entries, but with a horizon must have one for each of the %d rows", len(p.Steps), rows)
 	case !md.Finite() && p.Steps != nil:
 		return 0, valid.Errorf("Steps", "is given, but the plant has no horizon")
+	case len(p.Runs) > 0 && (!slices.IsSorted(p.Runs) || p.Runs[0] < 0 || p.Runs[len(p.Runs)-1] >= rows):
+		return 0, valid.Errorf("Runs", "must list rows from 0 to %d, in rising order", rows-1)
 	case p.RowWeights != nil:
 		err = valid.Vector("RowWeights", p.RowWeights, rows)
 	}
 	return rows, cmp.Or(err, valid.Shape("Inputs", p.Inputs, rows, md.M))
 }
 
-// readRows returns the rows of each stage. For the square loss it keeps only their moments.
-func (p Problem) readRows(ctx context.Context, md *model.Model) ([]*model.Batch, error) {
+// eachRow checks and visits the rows. Its slices are reused, and x ends with a one if p is affine.
+func (p Problem) eachRow(ctx context.Context, md *model.Model, visit func(row, stage int, x, u []float64, weight float64)) error {
 	rows, err := p.checkRows(md)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	data := make([]*model.Batch, max(1, md.Plant.Horizon()))
-	for t := range data {
-		data[t] = &model.Batch{Moments: model.NewMoments(md.N, md.M, len(data)), X: dense.New(0, md.Width), U: dense.New(0, md.M)}
-	}
-	x, u := dense.Filled(md.Width, 1), make([]float64, md.M)
+	x, u, stages := dense.Filled(md.Width, 1), make([]float64, md.M), max(1, md.Plant.Horizon())
 	for r := range rows {
 		t, weight := 0, 1.0
 		if p.Steps != nil {
@@ -96,12 +95,24 @@ func (p Problem) readRows(ctx context.Context, md *model.Model) ([]*model.Batch,
 		err := cmp.Or(ctx.Err(), valid.Row("States", r, mat.Row(x[:md.N], r, p.States)), valid.Row("Inputs", r, mat.Row(u, r, p.Inputs)))
 		switch {
 		case err != nil:
-			return nil, err
-		case t < 0 || t >= len(data):
-			return nil, valid.Errorf("Steps", "has %d for row %d, but the steps run from 0 to %d", t, r+1, len(data)-1)
+			return err
+		case t < 0 || t >= stages:
+			return valid.Errorf("Steps", "has %d for row %d, but the steps run from 0 to %d", t, r+1, stages-1)
 		case weight < 0:
-			return nil, valid.Errorf("RowWeights", "has %g for row %d, but must not be negative", weight, r+1)
+			return valid.Errorf("RowWeights", "has %g for row %d, but must not be negative", weight, r+1)
 		}
+		visit(r, t, x, u, weight)
+	}
+	return nil
+}
+
+// readRows returns the rows of each stage. For the square loss it keeps only their moments.
+func (p Problem) readRows(ctx context.Context, md *model.Model) ([]*model.Batch, error) {
+	data := make([]*model.Batch, max(1, md.Plant.Horizon()))
+	for t := range data {
+		data[t] = &model.Batch{Moments: model.NewMoments(md.N, md.M, len(data)), X: dense.New(0, md.Width), U: dense.New(0, md.M)}
+	}
+	return data, p.eachRow(ctx, md, func(_, t int, x, u []float64, weight float64) {
 		b := data[t]
 		b.Moments.Add(x[:md.N], u, weight)
 		if md.Loss.Kind != model.Square {
@@ -109,6 +120,31 @@ func (p Problem) readRows(ctx context.Context, md *model.Model) ([]*model.Batch,
 			b.U.AppendRow(u)
 			b.Weights = append(b.Weights, weight)
 		}
-	}
-	return data, nil
+	})
 }
+
+// readLogs returns the rows in their order, for each stage that has any.
+func (p Problem) readLogs(ctx context.Context, md *model.Model) ([]*expert.Log, error) {
+	logs, last := make([]*expert.Log, max(1, md.Plant.Horizon())), -1
+	err := p.eachRow(ctx, md, func(row, t int, x, u []float64, weight float64) {
+		if weight == 0 {
+			return
+		}
+		if logs[t] == nil {
+			logs[t] = expert.NewLog(md.Width, md.M)
+		}
+		_, starts := slices.BinarySearch(p.Runs, row)
+		logs[t].Append(x, u, weight, row == last+1 && !starts && !md.Finite())
+		last = row
+	})
+	if err != nil || last < 0 {
+		return nil, cmp.Or(err, errNoRows)
+	}
+	if !md.Finite() {
+		a, b := md.Plant.At(0)
+		logs[0].Plant = dense.New(md.N, md.N+md.M).SetBlock(0, 0, dense.From(a)).SetBlock(0, md.N, dense.From(b))
+	}
+	return slices.DeleteFunc(logs, func(l *expert.Log) bool { return l == nil }), nil
+}
+
+var errNoRows = valid.Errorf("the demonstrations", "are missing, or all have a weight of zero")

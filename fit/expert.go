@@ -1,33 +1,85 @@
 package fit
 
 import (
+	"context"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/fit/internal/expert"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
-// Expert states how the demonstrated inputs depart from Kx, beyond independent
-// noise. The zero value is an expert who never saturates.
+// Expert states how the demonstrated inputs depart from Kx plus independent noise.
+// The zero value is an expert who does not. [InferExpert] finds one from the rows.
+//
+// Every field needs the rows themselves, not a Summary. All but the limits need
+// them in time order, one a step, and a plant with no horizon. All but Delay and
+// CheckBlocks need the square loss. The policy that is returned is the gain alone:
+// it is neither clipped nor delayed, and it is verified without either.
 type Expert struct {
 	// Lower and Upper (m) are the limits at which each input saturates, with ±Inf
 	// or nil for none. A row at a limit says only that the expert wanted at least
 	// that much. So does one within 5% of it, since a clipped value is often a
-	// little inside. The policy itself is not clipped.
-	//
-	// They need the rows themselves, not a Summary, and the square loss.
+	// little inside.
 	Lower, Upper []float64
+	// Delay is the number of steps by which the expert reacts late.
+	Delay int
+	// NoiseOrder, at most 16, makes each input's noise coloured: an autoregression
+	// of that order, whose coefficients are fitted. An input with limits gets at most one.
+	NoiseOrder int
+	// SensorNoise says that the logged states have white noise, of any size, that the
+	// expert did not see. Earlier rows then serve as instruments for them.
+	SensorNoise bool
+	// CheckBlocks allows for errors that none of the above describes. The rows then
+	// count for no more than eight consecutive blocks of them agree about the gain.
+	CheckBlocks bool
 }
 
-// nearLimit is the share of the way from a limit to the middle of the range within
-// which an input counts as saturated. Censoring too many rows is merely wasteful,
-// whereas a clipped row that passes for a free one biases the gain.
-const nearLimit = 0.05
+const maxNoiseOrder = 16
 
-// limits returns those of the m inputs, and whether any is finite.
-func (e Expert) limits(m int) (lower, upper []float64, some bool, err error) {
-	lower, upper = dense.Filled(m, math.Inf(-1)), dense.Filled(m, math.Inf(1))
+// filtered reports whether the expert's inputs must be predicted from earlier rows.
+func (e Expert) filtered() bool { return e.NoiseOrder > 0 || e.SensorNoise }
+
+// flaws checks p.Expert against the rest of the problem.
+func (p Problem) flaws(md *model.Model) (f expert.Flaws, err error) {
+	e := p.Expert
+	f = expert.Flaws{Delay: e.Delay, Order: e.NoiseOrder, NoisyStates: e.SensorNoise}
+	if f.Limits, err = e.limits(md.M); err != nil {
+		return f, err
+	}
+	if e.NoiseOrder < 0 || e.NoiseOrder > maxNoiseOrder {
+		return f, valid.Errorf("Expert.NoiseOrder", "is %d, but must be from 0 to %d", e.NoiseOrder, maxNoiseOrder)
+	}
+	for _, flaw := range []struct {
+		name                   string
+		stated, timed, anyLoss bool
+	}{
+		{"saturation", slices.ContainsFunc(f.Limits, expert.Range.Limited), false, false},
+		{"a delay", e.Delay != 0, true, true},
+		{"coloured noise", e.NoiseOrder > 0, true, false},
+		{"sensor noise", e.SensorNoise, true, false},
+		{"a check against blocks", e.CheckBlocks, true, true},
+	} {
+		switch {
+		case !flaw.stated:
+		case p.Summary != nil:
+			return f, unsupported(flaw.name, "a summary")
+		case flaw.timed && md.Finite():
+			return f, unsupported(flaw.name, "a horizon")
+		case !flaw.anyLoss && md.Loss.Kind != model.Square:
+			return f, unsupported(flaw.name, "any loss but the square")
+		}
+	}
+	return f, valid.NonNegative("Expert.Delay", e.Delay)
+}
+
+// limits returns those of the m inputs.
+func (e Expert) limits(m int) ([]expert.Range, error) {
+	lower, upper := dense.Filled(m, math.Inf(-1)), dense.Filled(m, math.Inf(1))
 	for _, side := range []struct {
 		name       string
 		given, dst []float64
@@ -38,60 +90,88 @@ func (e Expert) limits(m int) (lower, upper []float64, some bool, err error) {
 		finite := make([]float64, len(side.given))
 		for i, v := range side.given {
 			if v != side.dst[0] {
-				finite[i], some = v, true
+				finite[i] = v
 			}
 		}
 		if err := valid.Vector(side.name, finite, m); err != nil {
-			return nil, nil, false, err
+			return nil, err
 		}
 		copy(side.dst, side.given)
 	}
-	for i := range lower {
+	limits := make([]expert.Range, m)
+	for i := range limits {
 		if lower[i] >= upper[i] {
-			return nil, nil, false, valid.Errorf("Expert", "has the lower limit %g for input %d, which is not below its upper limit %g", lower[i], i+1, upper[i])
+			return nil, valid.Errorf("Expert", "has the lower limit %g for input %d, which is not below its upper limit %g", lower[i], i+1, upper[i])
 		}
+		limits[i] = expert.Range{Lower: lower[i], Upper: upper[i]}
 	}
-	return lower, upper, some, nil
+	return limits, nil
 }
 
-// censor marks each saturated input in data, and replaces it by the level that it
-// is known to have passed. It refuses an input that is saturated throughout.
-func censor(data []*model.Batch, lower, upper []float64) error {
-	for _, b := range data {
-		b.Sides = dense.New(b.U.Rows, b.U.Cols)
+// readThrough returns the demonstrations of each stage as they would be without the
+// flaws f. It sets md's design effects, and censors its loss if saturation remains.
+func (p Problem) readThrough(ctx context.Context, md *model.Model, f expert.Flaws) ([]*model.Batch, error) {
+	condenses := p.Expert.filtered() || p.Expert.CheckBlocks
+	if !condenses && slices.ContainsFunc(f.Limits, expert.Range.Limited) {
+		md.Loss.Kind = model.Censored
 	}
-	for i := range lower {
-		// On a side with no limit, the range ends where the data do.
-		from, to := math.Inf(1), math.Inf(-1)
-		for _, b := range data {
-			for r := range b.U.Rows {
-				from, to = min(from, b.U.At(r, i)), max(to, b.U.At(r, i))
+	if !condenses && f.Delay == 0 {
+		return p.readData(ctx, md)
+	}
+	logs, err := p.readLogs(ctx, md)
+	if err != nil {
+		return nil, err
+	}
+	if longest := slices.Max(logs[0].Age) + 1; f.Delay >= longest {
+		return nil, valid.Errorf("the delay", "is %d steps, but the longest run has only %d rows", f.Delay, longest)
+	}
+	if !condenses {
+		return p.withRows(logs[0].Aligned(f.Delay, f.Delay), md.N).readData(ctx, md)
+	}
+
+	c, err := expert.Condense(ctx, logs[0], f, p.Expert.CheckBlocks)
+	if err != nil {
+		return nil, err
+	}
+	data, err := p.withRows(c.Completed, md.N).readData(ctx, md)
+	if err != nil {
+		return nil, err
+	}
+	b := data[0]
+	md.DesignEffects = c.DesignEffects(b.Moments.Count())
+	if md.Loss.Kind == model.Square {
+		b.X, b.U, b.Weights = c.X, c.U, dense.Filled(c.X.Rows, 1)
+		for r := 0; md.Affine() && r < b.X.Rows; r++ {
+			floats.AddScaled(b.X.Row(r)[:md.N], -b.X.At(r, md.N), b.Centre)
+		}
+	}
+	return data, nil
+}
+
+// withRows returns p with the rows of a log of n states.
+func (p Problem) withRows(log *expert.Log, n int) Problem {
+	p.States, p.Inputs, p.RowWeights, p.Runs = log.X.Dense().Slice(0, log.X.Rows, 0, n), log.U.Dense(), log.Weights, nil
+	return p
+}
+
+// censor marks each saturated input in md's data, and replaces it by the level
+// that it is known to have passed. It refuses an input that is saturated throughout.
+func censor(md *model.Model, limits []expert.Range) error {
+	var inputs []*dense.Matrix
+	for _, b := range md.Data {
+		inputs = append(inputs, b.U)
+	}
+	free := make([]bool, md.M)
+	for t, sides := range expert.Censor(inputs, limits) {
+		md.Data[t].Sides = sides
+		for r, weight := range md.Data[t].Weights {
+			for i, side := range sides.Row(r) {
+				free[i] = free[i] || side == 0 && weight > 0
 			}
 		}
-		if !math.IsInf(lower[i], 0) {
-			from = lower[i]
-		}
-		if !math.IsInf(upper[i], 0) {
-			to = upper[i]
-		}
-		margin, free := nearLimit*max(0, to-from)/2, false
-		for _, b := range data {
-			for r, weight := range b.Weights {
-				switch u := b.U.At(r, i); {
-				case u >= upper[i]-margin:
-					b.U.Set(r, i, upper[i]-margin)
-					b.Sides.Set(r, i, 1)
-				case u <= lower[i]+margin:
-					b.U.Set(r, i, lower[i]+margin)
-					b.Sides.Set(r, i, -1)
-				default:
-					free = free || weight > 0
-				}
-			}
-		}
-		if !free {
-			return valid.Errorf("Expert", "has limits at which input %d is saturated in every row, so nothing shows the size of its gain", i+1)
-		}
+	}
+	if i := slices.Index(free, false); i >= 0 {
+		return valid.Errorf("Expert", "has limits at which input %d is saturated in every row, so nothing shows the size of its gain", i+1)
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"model": {}, "backend": {}, "modeltest": {"model"},
 		"certify": {"model"},
 		"regress": {"model", "backend"},
+		"expert":  {"regress"},
 		"admm":    {"model", "backend", "regress"},
 		"descent": {"model", "regress"},
 		"bayes":   {"model", "regress", "descent"},

@@ -17,8 +17,12 @@ type Problem struct {
 	// Plant has n states and m inputs.
 	Plant *lti.Plant
 
-	// States (N×n) and Inputs (N×m) hold one demonstration a row, in any order.
+	// States (N×n) and Inputs (N×m) hold one demonstration a row. Their order
+	// matters only to [InferExpert], and to an Expert whose flaws involve time.
 	States, Inputs mat.Matrix
+	// Runs lists, in rising order, the rows that do not follow the row before them:
+	// the starts of further runs, and the rows after gaps. A row of weight zero is a gap.
+	Runs []int
 	// Steps holds the step of each row, from 0, if the plant has a horizon.
 	// Some steps may have no row.
 	Steps []int

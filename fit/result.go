@@ -24,6 +24,9 @@ type Result struct {
 	Objective float64
 	// RMSError is the root mean square of Kx - u, for each input.
 	RMSError []float64
+	// EffectiveRows is the number of independent rows that would tell as much as the
+	// demonstrations do, about the input of which they tell least.
+	EffectiveRows float64
 	// SpectralRadius is that of A + BK, or of its product over a horizon.
 	SpectralRadius float64
 	// Stable reports whether SpectralRadius is below 1. Without a horizon, only

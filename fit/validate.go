@@ -16,17 +16,10 @@ import (
 
 // model checks and copies p.
 func (p Problem) model(ctx context.Context) (md *model.Model, err error) {
-	n, m := p.Plant.Dims()
-	if n == 0 {
-		return nil, valid.Errorf("Plant", "is missing")
-	}
-	md = &model.Model{Plant: p.Plant, N: n, M: m, Width: n, InputWeights: dense.Filled(m, 1)}
-	if p.Affine {
-		md.Width++
-	}
-	if md.Loss, err = readLoss(p.Loss); err != nil {
+	if md, err = p.outline(); err != nil {
 		return nil, err
 	}
+	n, m := md.N, md.M
 	if p.InputWeights != nil {
 		if err := valid.AllPositive("InputWeights", p.InputWeights, m); err != nil {
 			return nil, err
@@ -39,29 +32,36 @@ func (p Problem) model(ctx context.Context) (md *model.Model, err error) {
 	if md.Bounds, err = p.Bounds.read(m, n); err != nil {
 		return nil, err
 	}
-	lower, upper, saturates, err := p.Expert.limits(m)
-	switch {
-	case err != nil:
+	flaws, err := p.flaws(md)
+	if err != nil {
 		return nil, err
-	case saturates && p.Summary != nil:
-		return nil, unsupported("saturation", "a summary")
-	case saturates && md.Loss.Kind != model.Square:
-		return nil, unsupported("saturation", "any loss but the square")
-	case saturates:
-		md.Loss.Kind = model.Censored
 	}
-	if md.Data, err = p.readData(ctx, md); err != nil {
+	if md.Data, err = p.readThrough(ctx, md, flaws); err != nil {
 		return nil, err
 	}
 	md.Given = md.NewScaling(dense.Filled(n, 1), dense.Filled(m, 1))
 	md.Typical = md.NewScaling(md.TypicalMagnitudes())
-	if md.Form, err = p.Cost.form(md); err != nil || !saturates {
+	if md.Form, err = p.Cost.form(md); err != nil || md.Loss.Kind != model.Censored {
 		return md, err
 	}
-	if err := censor(md.Data, lower, upper); err != nil {
+	if err := censor(md, flaws.Limits); err != nil {
 		return nil, err
 	}
 	return regress.WithCensoredNoise(ctx, md)
+}
+
+// outline returns the model with its plant and loss alone.
+func (p Problem) outline() (md *model.Model, err error) {
+	n, m := p.Plant.Dims()
+	if n == 0 {
+		return nil, valid.Errorf("Plant", "is missing")
+	}
+	md = &model.Model{Plant: p.Plant, N: n, M: m, Width: n, InputWeights: dense.Filled(m, 1), DesignEffects: dense.Filled(m, 1)}
+	if p.Affine {
+		md.Width++
+	}
+	md.Loss, err = readLoss(p.Loss)
+	return md, err
 }
 
 func readLoss(loss Loss) (model.Loss, error) {

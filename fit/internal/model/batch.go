@@ -12,8 +12,8 @@ import (
 // parameter is the input at the centre, which hardly depends on K.
 type Batch struct {
 	Moments *Moments
-	// X and U have a row a demonstration. For the square loss, the few rows of
-	// the moments' factor stand in for them all.
+	// X and U have a row a demonstration. For the square loss a few rows stand in for
+	// them all: those of the moments' factor, or of a model of the expert.
 	X, U    *dense.Matrix
 	Weights []float64
 	// Sides is 1 where the input was at least its entry of U, -1 where it was at
@@ -39,6 +39,14 @@ func (md *Model) Compress(s *Moments) *Batch {
 		first[md.N] = s.Factor.At(0, 0)
 	}
 	return b
+}
+
+// SquareRows returns the few rows that stand for stage t in least squares.
+func (md *Model) SquareRows(t int) *Batch {
+	if md.Loss.Kind == Square {
+		return md.Data[t]
+	}
+	return md.Compress(md.Data[t].Moments)
 }
 
 // Side returns the entry of Sides for a row and an input.

@@ -24,9 +24,12 @@ type Model struct {
 	Loss         Loss
 	InputWeights []float64
 	Pooled       bool // the user has weighed the inputs against each other
-	Regularizers Regularizers
-	Bounds       Bounds
-	Form         Form
+	// DesignEffects holds, for each input, how many of the rows tell as much as one
+	// independent row would.
+	DesignEffects []float64
+	Regularizers  Regularizers
+	Bounds        Bounds
+	Form          Form
 
 	// Given is the user's units, and Typical those in which every demonstrated
 	// signal has a size of one.

@@ -76,7 +76,7 @@ func (s *Moments) Count() float64 { return s.tally.count(s.Weight) }
 
 // Concentration is the largest kurtosis of an input over a normal variable's,
 // and at least one. In a transient it is about the number of rows for each that
-// carries the signal.
+// carries the signal. A design effect has allowed for that already.
 func (md *Model) Concentration() float64 {
 	const normal = 3
 	largest := 1.0
@@ -85,7 +85,7 @@ func (md *Model) Concentration() float64 {
 		for _, b := range md.Data {
 			weight, squares, fourths = weight+b.Moments.Weight, squares+b.Moments.squares[i], fourths+b.Moments.fourths[i]
 		}
-		if ratio := fourths / squares * weight / squares / normal; ratio > largest {
+		if ratio := fourths / squares * weight / squares / normal / max(1, md.DesignEffects[i]); ratio > largest {
 			largest = ratio
 		}
 	}

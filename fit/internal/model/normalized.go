@@ -51,6 +51,7 @@ func (md *Model) Normalized(bits int) *Model {
 		U: absolute(b.U.Clone().ScaleBy(nil, s.InverseU), size),
 	}}
 
+	out.DesignEffects = relative(dense.Column(slices.Clone(md.DesignEffects))).Data
 	if md.Loss.Scales != nil {
 		out.Loss.Scales = relative(dense.Column(slices.Clone(md.Loss.Scales)).ScaleBy(s.InverseU, nil)).Data
 	}

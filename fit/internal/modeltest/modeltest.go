@@ -23,7 +23,7 @@ func Random(seed uint64, horizon int, affine bool) *model.Model {
 	const n, m, rows = 4, 2, 8
 	rng := Rand(seed)
 	md := &model.Model{
-		N: n, M: m, Width: n, Loss: model.Loss{Function: square{}}, InputWeights: dense.Filled(m, 1),
+		N: n, M: m, Width: n, Loss: model.Loss{Function: square{}}, InputWeights: dense.Filled(m, 1), DesignEffects: dense.Filled(m, 1),
 		Regularizers: model.Regularizers{Ridge: dense.New(m, n), Centre: dense.New(m, n)}, Bounds: model.Unbounded(m, n),
 		Form: model.Form{StageCosts: 1, Blocks: []model.Block{{Order: n}, {Corner: n, Order: m, Definite: true}}},
 	}

@@ -8,10 +8,10 @@ import (
 	"github.com/lqrfit/lqrfit/internal/dense"
 )
 
-// censoredLoss is the negative log chance that an input with normal noise of the
+// CensoredLoss is the negative log chance that an input with normal noise of the
 // given scale went past a limit: Tobin's likelihood, in the units of the square
 // loss. The policy's input falls short of the limit by short. It is convex.
-func censoredLoss(short, scale float64) (value, slope, curvature float64) {
+func CensoredLoss(short, scale float64) (value, slope, curvature float64) {
 	z := short / scale
 	var logTail, hazard, excess float64 // of the standard normal at z; excess is hazard - z
 	// Beyond this the tail underflows, and Laplace's continued fraction is exact to round-off.

@@ -102,6 +102,7 @@ func (e *Evidence) Prefers(g, other model.Gains) bool {
 func (e *Evidence) FarWorse(g model.Gains) bool {
 	const confidence, ofLoss, ofInputs, overwhelming, ofGain = 0.9999, 0.1, 0.03, 100, 0.05
 	md, excess := e.md, e.misfit(g)
+	floats.Mul(excess, md.DesignEffects)                              // as if every row were independent
 	share := floats.Sum(excess) / (e.Noise.Spare * float64(md.M) / 2) // the square loss is half a nat a residual
 	if !e.rulesOut(g, confidence) || share < ofLoss {
 		return false
@@ -120,7 +121,7 @@ func (e *Evidence) FarWorse(g model.Gains) bool {
 // that the gains g remove. A constant input is explained whole, or not at all.
 func (e *Evidence) Explained(g model.Gains) []float64 {
 	const roundOff = 1e-6 // of a typical loss: what a search leaves of a gain of zero
-	md, none := Unregularized(e.md), g.Clone()
+	md, none := Unregularized(asLogged(e.md)), g.Clone()
 	for _, theta := range none {
 		theta.SetBlock(0, 0, dense.New(md.M, md.N))
 	}

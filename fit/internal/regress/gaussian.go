@@ -68,7 +68,7 @@ func (l *Likelihood) gaussianBlock(t, i int, theta *dense.Matrix) gaussianBlock 
 			}
 		}
 	} else {
-		root = md.Compress(b.Moments).X.Scale(math.Sqrt(scale*max(dispersion(md, i, deviation), 0)) / deviation)
+		root = md.SquareRows(t).X.Clone().Scale(math.Sqrt(scale*max(dispersion(md, i, deviation), 0)) / deviation)
 	}
 	for j, ridge := range l.objective.ridge.Row(i) {
 		root.AppendRow(make([]float64, md.Width))

@@ -18,7 +18,7 @@ const rankTolerance = 1e-13
 // leastSquares sets theta to the ridge regression of stage t, from the data's
 // triangular factor.
 func leastSquares(md *model.Model, t int, theta *dense.Matrix) {
-	b, ridges := md.Compress(md.Data[t].Moments), md.Regularizers.Ridge
+	b, ridges := md.SquareRows(t), md.Regularizers.Ridge
 	inputs := b.U.T()
 	var solver *ridgeSolver
 	for i, weight := range md.InputWeights {

@@ -46,7 +46,7 @@ func precision(md *model.Model, noise Noise) []float64 {
 		if !(t > 0) || md.Loss.Kind == model.Student {
 			t = 2 * deviation * deviation // the square's, also for a loss that is flat so far out
 		}
-		dispersions[i] = t * md.InputWeights[i] * md.MeanWeight()
+		dispersions[i] = t * md.InputWeights[i] * md.MeanWeight() * md.DesignEffects[i]
 	}
 	if Pooled(md) {
 		dispersions = dense.Filled(md.M, floats.Sum(dispersions)/float64(md.M))

@@ -38,7 +38,7 @@ func rowLoss(md *model.Model, b *model.Batch, row, i int, residual float64) (val
 	if side == 0 {
 		return loss(md, i, residual)
 	}
-	value, slope, _ = censoredLoss(-side*residual, md.Loss.Scales[i])
+	value, slope, _ = CensoredLoss(-side*residual, md.Loss.Scales[i])
 	return value, -side * slope
 }
 
@@ -53,6 +53,7 @@ func loss(md *model.Model, i int, residual float64) (value, slope float64) {
 // RMSError returns the root mean square residual of each input.
 func RMSError(md *model.Model, g model.Gains) []float64 {
 	var residuals dense.Matrix
+	md = asLogged(md)
 	sums, total := make([]float64, md.M), 0.0
 	for t, theta := range g {
 		b := md.Data[t]
@@ -152,7 +153,7 @@ func (o *Objective) hessian(t int, theta, dst *dense.Matrix, damping float64) {
 func (o *Objective) lossCurvature(t, row, i int, residual float64) (curvature, reach float64) {
 	switch loss, size, side := &o.md.Loss, math.Abs(residual), o.md.Data[t].Side(row, i); {
 	case side != 0:
-		_, _, curvature = censoredLoss(-side*residual, loss.Scales[i])
+		_, _, curvature = CensoredLoss(-side*residual, loss.Scales[i])
 		return curvature, size
 	case loss.Kind == model.Square || loss.Kind == model.Censored:
 		return 2, size

@@ -98,6 +98,14 @@ func WithSquareLoss(md *model.Model) *model.Model {
 	return &out
 }
 
+// asLogged returns md with the rows of the log, if others stand in for them.
+func asLogged(md *model.Model) *model.Model {
+	if md.Loss.Kind == model.Square {
+		return WithSquareLoss(md)
+	}
+	return md
+}
+
 // InputSize returns the size of input i, in the typical scaling, as the
 // regression and its noise would make it. It is below one where outliers have
 // swollen the input's root mean square.

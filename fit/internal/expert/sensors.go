@@ -1,0 +1,138 @@
+package expert
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// innovations returns the part of each row's states that the rows before it do
+// not predict.
+//
+// Sensor noise lies wholly in that part. With it as a further regressor, the gain
+// rests on the predictable part alone: this is two-stage least squares, with the
+// past as instruments, in its control-function form.
+func (s *series) innovations() *dense.Matrix {
+	if s.surprises != nil {
+		return s.surprises
+	}
+	// Longer memories average more of the noise, but with many instruments for each
+	// row the prediction starts to copy it.
+	const longestMemory, rowsPerInstrument = 3, 15
+	memory := s.rowsFrom(longestMemory) / (rowsPerInstrument * (s.states.Cols + s.U.Cols))
+	s.surprises = s.unpredicted(s.history(max(1, min(longestMemory, memory))))
+	return s.surprises
+}
+
+// undisturbed returns the part of each row's states that earlier disturbances of
+// the plant do not predict.
+//
+// It takes the place of the innovations if the expert's noise is coloured too. Earlier
+// rows then hold some of the present error, and are no instruments. What the plant
+// leaves unexplained of them still is, since the expert had no part in it.
+func (s *series) undisturbed() *dense.Matrix {
+	// Sums that fade over 1, 3, 10 and 30 rows span the response of most loops.
+	keeps := []float64{0, 0.67, 0.9, 0.967}
+	n, w := s.Plant.Rows, s.disturbances()
+	sums := dense.New(len(s.Age), len(keeps)*n+1)
+	for t, age := range s.Age {
+		sums.Set(t, len(keeps)*n, 1)
+		for k := 0; age > 1 && k < len(keeps); k++ {
+			floats.AddScaledTo(sums.Row(t)[k*n:][:n], w.Row(t-1), keeps[k], sums.Row(t - 1)[k*n:][:n])
+		}
+	}
+	return s.unpredicted(sums)
+}
+
+// disturbances returns what the plant leaves unexplained of each row's states, or
+// zeros at the start of a run.
+func (s *series) disturbances() *dense.Matrix {
+	n, rows := s.Plant.Rows, len(s.Age)
+	w := dense.New(rows, n).CopyBlock(s.X, 0, 0)
+	predicted := dense.New(rows, n).MulT(dense.New(rows, s.Plant.Cols).SetBlock(0, 0, w).SetBlock(0, n, s.U), s.Plant)
+	for t, age := range s.Age {
+		if age == 0 {
+			clear(w.Row(t))
+		} else {
+			floats.Sub(w.Row(t), predicted.Row(t-1))
+		}
+	}
+	return w
+}
+
+// jittery reports whether some state has noise, seen by the expert or not. Each
+// error of a sensor looks like a disturbance that the next row takes back.
+func (s *series) jittery() bool {
+	const deviations = 3
+	w, rows := s.disturbances().T(), len(s.Age)
+	for i := range w.Rows {
+		if floats.Dot(w.Row(i)[1:], w.Row(i)[:rows-1]) < -deviations*floats.Dot(w.Row(i), w.Row(i))/math.Sqrt(float64(rows)) {
+			return true
+		}
+	}
+	return false
+}
+
+// unwhitened returns the account that stands in for a if the sensors are noisy and
+// the noise is coloured too. Whitening would raise the sensors' noise above the
+// states, and several gains would then fit. So the colour is left for the blocks
+// to allow for.
+func (s *series) unwhitened(ctx context.Context, a *account) *account {
+	out, controls := &account{Flaws: a.Flaws}, s.undisturbed()
+	for _, whitened := range a.laws {
+		l := s.newLaw(Flaws{Limits: a.Limits, Delay: a.Delay}, whitened.input, whitened.from).controlledBy(controls, 1)
+		s.maximize(ctx, l)
+		out.laws = append(out.laws, l)
+	}
+	return out
+}
+
+// misledByWhitening is Hausman's test of a, whose noise is coloured. Its gain rests
+// on the quick changes of the states, which a little sensor noise can swamp while
+// the likelihood hardly suffers. The unwhitened gain is less exact, but immune.
+func (s *series) misledByWhitening(ctx context.Context, a *account) bool {
+	distance, freedom := 0.0, 0
+	for k, l := range s.unwhitened(ctx, a).laws {
+		s.predict(l)
+		p := s.precisionOf(l)
+		if p == nil || math.IsInf(l.deviance, 0) {
+			continue
+		}
+		gap := floats.SubTo(make([]float64, len(l.gain())), l.gain(), a.laws[k].gain())
+		if root, solved := factor(p.covariance(true)), slices.Clone(gap); root != nil {
+			root.CholeskySolveVec(solved)
+			distance, freedom = distance+floats.Dot(gap, solved), freedom+len(gap)
+		}
+	}
+	const rough = 3 // a covariance from so few blocks can be this much too small
+	return distance > rough*threshold(freedom, chance)
+}
+
+// history returns the states and inputs of so many rows before each, or zeros
+// where the run has fewer.
+func (s *series) history(memory int) *dense.Matrix {
+	width := s.states.Cols + s.U.Cols
+	past := dense.New(len(s.Age), memory*width)
+	for t, age := range s.Age {
+		for k := 0; age >= memory && k < memory; k++ {
+			row := past.Row(t)[k*width:]
+			copy(row[copy(row, s.states.Row(t-1-k)):], s.U.Row(t-1-k))
+		}
+	}
+	return past
+}
+
+// unpredicted returns the residuals of the states' regression on past, which it overwrites.
+func (s *series) unpredicted(past *dense.Matrix) *dense.Matrix {
+	roots := make([]float64, len(s.counts))
+	for t, count := range s.counts {
+		roots[t] = math.Sqrt(count)
+	}
+	q, _ := orthonormalize(past.ScaleBy(roots, nil))
+	weighted := s.states.Clone().ScaleBy(roots, nil)
+	return weighted.AddMul(-1, q, dense.New(q.Cols, weighted.Cols).TMul(q, weighted)).ScaleBy(dense.Reciprocals(roots), nil)
+}
