@@ -52,27 +52,49 @@ type prediction [][]moments
 
 // predict compares the changes with drift·x + push·u.
 func (m *moves) predict(drift, push *dense.Matrix) prediction {
-	// Fewer separate spans than this would fit by chance.
-	const minSpans = 8
 	n, pairs := m.change.Cols, m.change.Rows
-	changes, drifts, pushes := m.change.T(), dense.New(n, pairs).MulT(drift, m.states()), dense.New(n, pairs).MulT(push, m.inputs())
+	changes, drifts, pushes := m.change.T(), dense.New(n, pairs).MulT(drift, m.states), dense.New(n, pairs).MulT(push, m.inputs)
 	p := make(prediction, n)
 	for i := range p {
+		d, f, g := accumulate(changes.Row(i)), accumulate(drifts.Row(i)), accumulate(pushes.Row(i))
 		for _, span := range spans {
-			d := m.sums(changes.Row(i), span)
-			if len(d) < minSpans*span {
+			over, ok := m.compare(d, f, g, span)
+			if !ok {
 				break
 			}
-			total := stat.Variance(d, nil)
-			if total == 0 {
-				break
-			}
-			f, g := m.sums(drifts.Row(i), span), m.sums(pushes.Row(i), span)
-			cov := func(x, y []float64) float64 { return stat.Covariance(x, y, nil) / total }
-			p[i] = append(p[i], moments{cov(f, f), cov(f, g), cov(g, g), cov(f, d), cov(g, d)})
+			p[i] = append(p[i], over)
 		}
 	}
 	return p
+}
+
+// accumulate replaces a series by its running sum. It removes the mean first,
+// so that compare loses no digits to an offset.
+func accumulate(series []float64) []float64 {
+	floats.AddConst(-stat.Mean(series, nil), series)
+	return floats.CumSum(series, series)
+}
+
+// compare returns the moments over every span of pairs without a gap, from the
+// running sums of a change and of its prediction. It fails if they say too little.
+func (m *moves) compare(change, drift, push []float64, span int) (_ moments, ok bool) {
+	var count, sd, sf, sg, dd, ff, fg, gg, fd, gd float64
+	for r, streak := range m.streak {
+		if streak < span {
+			continue
+		}
+		d, f, g := change[r], drift[r], push[r]
+		if r >= span {
+			d, f, g = d-change[r-span], f-drift[r-span], g-push[r-span]
+		}
+		count, sd, sf, sg = count+1, sd+d, sf+f, sg+g
+		dd, ff, fg, gg, fd, gd = dd+d*d, ff+f*f, fg+f*g, gg+g*g, fd+f*d, gd+g*d
+	}
+	total := dd - sd*sd/count
+	cov := func(xy, x, y float64) float64 { return (xy - x*y/count) / total }
+	const minSpans = 8 // fewer separate spans would fit by chance
+	return moments{cov(ff, sf, sf), cov(fg, sf, sg), cov(gg, sg, sg), cov(fd, sf, sd), cov(gd, sg, sd)},
+		count >= float64(minSpans*span) && total > 0
 }
 
 // account holds the share of each state's motion that an explanation leaves

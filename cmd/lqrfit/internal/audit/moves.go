@@ -14,6 +14,8 @@ import (
 // moves holds the pairs of rows that may be consecutive in time.
 type moves struct {
 	now    *dense.Matrix // the first row of each pair, [x u]
+	states *dense.Matrix // its x
+	inputs *dense.Matrix // its u
 	change *dense.Matrix // what the second adds to x
 	streak []int         // how many pairs, up to this one, follow without a gap
 }
@@ -41,6 +43,8 @@ func newMoves(rows *dense.Matrix, n int) *moves {
 		m.change.AppendRow(changes.Row(r))
 		m.streak = append(m.streak, streak)
 	}
+	m.states = dense.New(m.now.Rows, n).CopyBlock(m.now, 0, 0)
+	m.inputs = dense.New(m.now.Rows, rows.Cols-n).CopyBlock(m.now, 0, n)
 	return m
 }
 
@@ -54,29 +58,6 @@ func jumpSize(sizes []float64) float64 {
 	slices.Sort(sizes)
 	const quartiles = 6 // seven standard deviations, if changes are Gaussian
 	return quartiles * sizes[len(sizes)*3/4]
-}
-
-func (m *moves) states() *dense.Matrix {
-	return dense.New(m.now.Rows, m.change.Cols).CopyBlock(m.now, 0, 0)
-}
-
-func (m *moves) inputs() *dense.Matrix {
-	return dense.New(m.now.Rows, m.now.Cols-m.change.Cols).CopyBlock(m.now, 0, m.change.Cols)
-}
-
-// sums returns the sums of a series, of one value a pair, over every span of pairs without a gap.
-func (m *moves) sums(series []float64, span int) []float64 {
-	sums, sum := make([]float64, 0, len(series)), 0.0
-	for r, v := range series {
-		sum += v
-		if r >= span {
-			sum -= series[r-span]
-		}
-		if m.streak[r] >= span {
-			sums = append(sums, sum)
-		}
-	}
-	return sums
 }
 
 // coarse reports whether some state moves in only a minority of pairs.
@@ -98,13 +79,13 @@ func (m *moves) unthinned(gain *dense.Matrix) bool {
 	// In a thinned log, errors this fresh explain little more than half.
 	const fresh, left = 0.35, 0.25
 	chance := 2 / math.Sqrt(float64(m.now.Rows))
-	errs := m.inputs().AddMulT(-1, m.states(), gain).T()
+	errs := m.inputs.Clone().AddMulT(-1, m.states, gain).T()
 	for j := range errs.Rows {
 		if e := errs.Row(j); !(math.Abs(stat.Correlation(e[1:], e[:len(e)-1], nil))+chance < fresh) {
 			return false
 		}
 	}
-	with, without := variances(unexplained(m.now, m.change)), variances(unexplained(m.states(), m.change))
+	with, without := variances(unexplained(m.now, m.change)), variances(unexplained(m.states, m.change))
 	for i, total := range variances(m.change) {
 		if with[i] < left*without[i] && without[i] > negligible*total {
 			return true

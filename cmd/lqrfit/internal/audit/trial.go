@@ -55,7 +55,7 @@ func newTrial(m *moves, a, b *dense.Matrix) *trial {
 	t := &trial{moves: m, drift: a.Clone().AddDiagonal(-1), push: b}
 	t.stated = m.predict(t.drift, b)
 	t.innocent = []account{t.stated.scaled(rough, rough)}
-	spread := variances(m.states())
+	spread := variances(m.states)
 	for i, v := range variances(m.change) {
 		t.smooth = append(t.smooth, v < spread[i]/2) // shuffled rows give twice the spread
 	}
@@ -68,7 +68,7 @@ func newTrial(m *moves, a, b *dense.Matrix) *trial {
 	if !m.coarse() {
 		t.free = m.regressed()
 	}
-	gain := regress(m.states(), m.inputs())
+	gain := regress(m.states, m.inputs)
 
 	// Noise in the record of an input, which never reached the plant, is no fault.
 	loop := a.Clone().AddMul(1, b, gain)
