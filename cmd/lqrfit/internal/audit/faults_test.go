@@ -130,7 +130,7 @@ func TestRealLogs(t *testing.T) {
 	// Gaps and friction hide the rest in the prepared logs. And a time step
 	// that is too short cannot be told from thinning, in logs as smooth as these.
 	all := []string{"negated", "too large", "too long", "too small"}
-	want := map[string][]string{"driving": all, "acrobot/raw.csv": all, "pendubot/raw.csv": all, "qube": all[:3], "pendulum": {"too long"}}
+	want := map[string][]string{"driving": all, "acrobot/raw.csv": all, "pendubot/raw.csv": all, "qube": all, "pendulum": {"too long"}}
 	for _, s := range realLogs(t) {
 		s.checkQuiet(t)
 		folder, _, _ := strings.Cut(s.name, "/")

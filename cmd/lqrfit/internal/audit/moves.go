@@ -26,8 +26,9 @@ func newMoves(rows *dense.Matrix, n int) *moves {
 	pairs := rows.Rows - 1
 	changes := dense.New(pairs, n).CopyBlock(rows, 1, 0).Add(-1, dense.New(pairs, n).CopyBlock(rows, 0, 0))
 	jumps, sizes := make([]bool, pairs), changes.T().Abs()
+	ticks := fewestMoves(sizes)
 	for i := range n {
-		limit := jumpSize(sizes.Row(i))
+		limit := jumpSize(sizes.Row(i), ticks)
 		for r, size := range sizes.Row(i) {
 			jumps[r] = jumps[r] || size > limit
 		}
@@ -48,24 +49,35 @@ func newMoves(rows *dense.Matrix, n int) *moves {
 	return m
 }
 
-// jumpSize returns the size beyond which a change is out of character.
-func jumpSize(sizes []float64) float64 {
-	// A coarse encoder mostly stands still, which says nothing of its moves.
-	sizes = slices.DeleteFunc(slices.Clone(sizes), func(v float64) bool { return v == 0 })
-	if len(sizes) == 0 {
-		return math.Inf(1)
+// fewestMoves returns how often the coarsest sensor ticks, given the sizes of
+// each state's changes in a row. A state that hardly ever moves is no guide.
+func fewestMoves(sizes *dense.Matrix) int {
+	fewest := sizes.Cols
+	for i := range sizes.Rows {
+		if moved := nonzero(sizes.Row(i)); moved >= minPairs {
+			fewest = min(fewest, moved)
+		}
 	}
+	return fewest
+}
+
+// jumpSize returns the size beyond which a change is out of character. Only as
+// many of the largest changes count as there are ticks: between those, a coarse
+// encoder stands still, and a speed that is filtered from it only decays.
+func jumpSize(sizes []float64, ticks int) float64 {
+	sizes = slices.Clone(sizes)
 	slices.Sort(sizes)
 	const quartiles = 6 // seven standard deviations, if changes are Gaussian
-	return quartiles * sizes[len(sizes)*3/4]
+	return quartiles * sizes[len(sizes)-1-min(ticks, nonzero(sizes))/4]
 }
+
+func nonzero(s []float64) int { return floats.Count(func(v float64) bool { return v != 0 }, s) }
 
 // coarse reports whether some state moves in only a minority of pairs.
 func (m *moves) coarse() bool {
 	changes := m.change.T()
 	for i := range changes.Rows {
-		moved := floats.Count(func(v float64) bool { return v != 0 }, changes.Row(i))
-		if 2*moved < changes.Cols {
+		if 2*nonzero(changes.Row(i)) < changes.Cols {
 			return true
 		}
 	}
