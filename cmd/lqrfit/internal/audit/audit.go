@@ -1,7 +1,7 @@
 // Package audit notices when a log plainly contradicts its plant.
 //
 // It compares accounts of how the states move from row to row. Some are
-// innocent: the plant is roughly as stated, and perhaps rows were left out.
+// innocent: the plant is roughly as stated, and the log may be lightly thinned.
 // The others each suppose a fault. One of those is reported only if it does far
 // better than every innocent account, which none can do for shuffled rows.
 package audit

@@ -52,11 +52,7 @@ func TestFaultsAreFoundWithoutFalseAlarms(t *testing.T) {
 			}
 		}
 
-		var everyFourth Rows
-		for chunk := range slices.Chunk(rows, 4) {
-			everyFourth = append(everyFourth, chunk[0])
-		}
-		alarms := doubt(a, b, rows) + doubt(a, b, everyFourth)
+		alarms := doubt(a, b, rows) + doubt(a, b, thin(rows, 4))
 		rng.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 		alarms += doubt(a, b, rows)
 		slices.SortFunc(rows, func(p, q []float64) int { return cmp.Compare(p[0], q[0]) })

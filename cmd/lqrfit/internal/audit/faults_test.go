@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -26,6 +27,7 @@ func (s sample) named(slip string) bool {
 }
 
 // checkQuiet checks that a sound log raises no alarm, however its rows are arranged.
+// Heavy thinning alone may draw a warning, which must offer that reading.
 func (s sample) checkQuiet(t *testing.T) {
 	t.Helper()
 	a, b := s.stated(1, 1)
@@ -35,12 +37,12 @@ func (s sample) checkQuiet(t *testing.T) {
 		}
 	}
 	check("as it is", s.rows)
-	for _, stride := range []int{2, 4, 10, 25} {
-		var kept Rows
-		for chunk := range slices.Chunk(s.rows, stride) {
-			kept = append(kept, chunk[0])
+	check("thinned by 2", thin(s.rows, 2))
+	check("thinned by 3", thin(s.rows, 3))
+	for _, stride := range []int{4, 10, 25} {
+		if got := doubt(a, b, thin(s.rows, stride)); got != "" && statedPace(got) == 0 {
+			t.Errorf("%s, thinned by %d: false alarm: %s", s.name, stride, got)
 		}
-		check("thinned", kept)
 	}
 	rows := slices.Clone(s.rows)
 	Rand(1).Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
@@ -127,14 +129,17 @@ func TestDegenerateRowsRaiseNoAlarm(t *testing.T) {
 }
 
 func TestRealLogs(t *testing.T) {
-	// Gaps and friction hide the rest in the prepared logs. And a time step
-	// that is too short cannot be told from thinning, in logs as smooth as these.
-	all := []string{"negated", "too large", "too long", "too small"}
-	want := map[string][]string{"driving": all, "acrobot/raw.csv": all, "pendubot/raw.csv": all, "qube": all, "pendulum": {"too long"}}
+	// Gaps and friction hide the rest in three of the prepared logs.
+	want := map[string][]string{
+		"acrobot/prepared.csv": {"too short"}, "pendubot/prepared.csv": {"too short"}, "pendulum/prepared.csv": {"too long", "too short"},
+	}
 	for _, s := range realLogs(t) {
 		s.checkQuiet(t)
-		folder, _, _ := strings.Cut(s.name, "/")
-		for _, slip := range slices.Concat(want[folder], want[s.name]) {
+		visible, ok := want[s.name]
+		if !ok {
+			visible = slices.Sorted(maps.Keys(slips))
+		}
+		for _, slip := range visible {
 			if !s.named(slip) {
 				t.Errorf("%s: %q is not named", s.name, slip)
 			}

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -84,28 +83,6 @@ func (m *moves) coarse() bool {
 	return false
 }
 
-// unthinned reports whether the rows prove to be single steps of the plant. They
-// do if the expert's errors are fresh in each row, and yet explain most of what
-// the states leave unexplained: unlogged steps would have had errors too.
-func (m *moves) unthinned(gain *dense.Matrix) bool {
-	// In a thinned log, errors this fresh explain little more than half.
-	const fresh, left = 0.35, 0.25
-	chance := 2 / math.Sqrt(float64(m.now.Rows))
-	errs := m.inputs.Clone().AddMulT(-1, m.states, gain).T()
-	for j := range errs.Rows {
-		if e := errs.Row(j); !(math.Abs(stat.Correlation(e[1:], e[:len(e)-1], nil))+chance < fresh) {
-			return false
-		}
-	}
-	with, without := variances(unexplained(m.now, m.change)), variances(unexplained(m.states, m.change))
-	for i, total := range variances(m.change) {
-		if with[i] < left*without[i] && without[i] > negligible*total {
-			return true
-		}
-	}
-	return false
-}
-
 // tabulated reports whether rows that begin with n states look sorted or laid on
 // a grid, which makes them predictable without making them a trajectory.
 func tabulated(rows *dense.Matrix, n int) bool {
@@ -159,6 +136,3 @@ func regress(x, y *dense.Matrix) *dense.Matrix {
 	}
 	return dense.New(n, y.Cols).CopyBlock(model.ScaleBy(scale, nil), 0, 0).T()
 }
-
-// unexplained returns the residuals of that model, up to a constant.
-func unexplained(x, y *dense.Matrix) *dense.Matrix { return y.Clone().AddMulT(-1, x, regress(x, y)) }

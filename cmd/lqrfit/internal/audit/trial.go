@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
 )
@@ -19,9 +20,6 @@ var (
 	// This covers the gaps between the strides.
 	nearby = interval{0.5, 1.5}
 )
-
-// strides are the numbers of steps to a row that are tried for a thinned log.
-var strides = []int{2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233}
 
 const (
 	// A fault must halve what an innocent account leaves unexplained.
@@ -38,11 +36,12 @@ const (
 type trial struct {
 	*moves
 	drift, push *dense.Matrix // A - I and B
+	gain        *dense.Matrix // the expert's, or nil if no regression can be had
 	stated      prediction
-	innocent    []account // the first is the plant as stated
-	free        []float64 // what a regression leaves, or nil if none can be trusted
-	smooth      []bool    // whether each state stays close to its last value
-	everyStep   bool      // whether the rows prove that the log was not thinned
+	innocent    []account        // the first is the plant as stated
+	sparse      func() []account // of a heavily thinned log; costly, and seldom needed
+	free        []float64        // what a regression leaves, or nil if none can be trusted
+	smooth      []bool           // whether each state stays close to its last value
 }
 
 // fault is an account that calls for a warning.
@@ -60,43 +59,18 @@ func newTrial(m *moves, a, b *dense.Matrix) *trial {
 		t.smooth = append(t.smooth, v < spread[i]/2) // shuffled rows give twice the spread
 	}
 	const rowsPerUnknown = 3
-	if m.now.Cols > maxRegressed || m.now.Rows < rowsPerUnknown*(m.now.Cols+1) {
-		t.allowHeldInputs()
-		return t
-	}
-	// Behind a sensor that mostly stands still, a regression learns only its filter.
-	if !m.coarse() {
-		t.free = m.regressed()
-	}
-	gain := regress(m.states, m.inputs)
-
-	// Noise in the record of an input, which never reached the plant, is no fault.
-	loop := a.Clone().AddMul(1, b, gain)
-	t.innocent = append(t.innocent, m.predict(loop.Clone().AddDiagonal(-1), b).scaled(nearby, interval{}))
-	t.everyStep = m.unthinned(gain)
-	if !t.everyStep {
-		t.allowHeldInputs()
-		t.allowFeedback(loop, a, b)
-	}
-	return t
-}
-
-// allowHeldInputs admits a thinned log in which little changes between rows.
-func (t *trial) allowHeldInputs() {
-	for _, stride := range strides {
-		scale := nearby.times(float64(stride))
-		t.innocent = append(t.innocent, t.stated.scaled(scale, scale))
-	}
-}
-
-// allowFeedback admits a thinned log in which the closed loop runs on between rows.
-func (t *trial) allowFeedback(loop, a, b *dense.Matrix) {
-	for step := 2; step <= slices.Max(strides); step++ {
-		a, b = dense.Product(loop, a), dense.Product(loop, b)
-		if slices.Contains(strides, step) {
-			t.innocent = append(t.innocent, t.predict(a.Clone().AddDiagonal(-1), b).scaled(nearby, nearby))
+	if m.now.Cols <= maxRegressed && m.now.Rows >= rowsPerUnknown*(m.now.Cols+1) {
+		// Behind a sensor that mostly stands still, a regression learns only its filter.
+		if !m.coarse() {
+			t.free = m.regressed()
 		}
+		t.gain = regress(m.states, m.inputs)
+		// Noise in the record of an input, which never reached the plant, is no fault.
+		t.innocent = append(t.innocent, m.predict(t.drift.Clone().AddMul(1, b, t.gain), b).scaled(nearby, interval{}))
 	}
+	t.innocent = append(t.innocent, t.thinned(lightStrides)...)
+	t.sparse = sync.OnceValue(func() []account { return t.thinned(heavyStrides) })
+	return t
 }
 
 // faults returns the accounts of the usual slips.
@@ -123,9 +97,6 @@ func (t *trial) faults(inputs []string) []fault {
 		fault{t.stated.scaled(rough, grown), contradict + "the inputs do far more than predicted, so B may be too small" + units},
 		fault{t.stated.scaled(shrunk, shrunk), contradict + "the states move far less than predicted, so the time step may be too long" + step},
 	)
-	if t.everyStep { // or else this is just how a thinned log looks
-		faults = append(faults, fault{t.stated.scaled(grown, grown), contradict + "the states move far more than predicted, so the time step may be too short" + step})
-	}
 	if !t.nearIdentity() {
 		// The step is unknown, and B may have been sampled though A was not.
 		continuous := t.predict(t.drift.Clone().AddDiagonal(1), t.push).scaled(shrunk, interval{0, rough.high})
@@ -146,20 +117,27 @@ func (t *trial) nearIdentity() bool {
 
 // verdict returns the message of the likeliest fault that stands, or "".
 func (t *trial) verdict(states, inputs []string) string {
-	likeliest := slices.MinFunc(t.faults(inputs), func(f, g fault) int { return cmp.Compare(misfit(f.best), misfit(g.best)) })
-	scaling := t.proven(likeliest.account)
-	if s, ok := t.swapped(states); ok && (!scaling || misfit(s.best) < misfit(likeliest.best)) {
-		return s.message
+	var standing []fault
+	if f := slices.MinFunc(t.faults(inputs), byMisfit); t.proven(f.account) {
+		standing = append(standing, f)
 	}
-	if scaling {
-		return likeliest.message
+	if f, ok := t.outpaced(); ok {
+		standing = append(standing, f)
+	}
+	if f, ok := t.swapped(states); ok {
+		standing = append(standing, f)
+	}
+	if len(standing) > 0 {
+		return slices.MinFunc(standing, byMisfit).message
 	}
 	// In a short log, a regression can learn a passing disturbance.
-	if t.now.Rows < shortLog || slices.ContainsFunc(t.innocent, func(rival account) bool { return t.contradicted(rival) < 0 }) {
+	if t.now.Rows < shortLog || slices.ContainsFunc(t.innocent, t.tenable) || slices.ContainsFunc(t.sparse(), t.tenable) {
 		return ""
 	}
 	return contradiction(states[t.contradicted(t.innocent[0])])
 }
+
+func byMisfit(f, g fault) int { return cmp.Compare(misfit(f.best), misfit(g.best)) }
 
 // contradiction returns the message for a fault that shows in a state but has no name.
 func contradiction(state string) string {
@@ -167,14 +145,17 @@ func contradiction(state string) string {
 		`and whether the matrices are continuous-time ("Ac" and "Bc")`, state)
 }
 
-// proven reports whether a fault's account beats all the innocent ones, and is
-// itself tenable.
-func (t *trial) proven(a account) bool {
+// proven reports whether a fault's account is needed, however the log was thinned.
+func (t *trial) proven(a account) bool { return t.needed(a) && t.beatsAll(a, t.sparse()) }
+
+// needed reports whether an account beats all the innocent ones, and is itself tenable.
+func (t *trial) needed(a account) bool {
 	// Over long spans, feedback against a disturbance can pass for a fault.
-	if !(misfit(a.single) < misfit(t.innocent[0].single)) || t.contradicted(a) >= 0 {
-		return false
-	}
-	return !slices.ContainsFunc(t.innocent, func(rival account) bool { return !t.beats(a, rival) })
+	return misfit(a.single) < misfit(t.innocent[0].single) && t.tenable(a) && t.beatsAll(a, t.innocent)
+}
+
+func (t *trial) beatsAll(a account, rivals []account) bool {
+	return !slices.ContainsFunc(rivals, func(rival account) bool { return !t.beats(a, rival) })
 }
 
 // beats reports whether a is clearly better than its rival in a state that
@@ -198,6 +179,8 @@ func (t *trial) caution() float64 {
 // ordered reports whether state i is too predictable to come from shuffled rows,
 // in which the best account leaves half of each change unexplained.
 func (t *trial) ordered(i int, left float64) bool { return t.smooth[i] || left < 0.25 }
+
+func (t *trial) tenable(a account) bool { return t.contradicted(a) < 0 }
 
 // contradicted returns a state whose motion the regression explains and a
 // mostly does not, or else -1.
