@@ -97,6 +97,23 @@ func (m *moves) compare(change, drift, push []float64, span int) (_ moments, ok 
 		count >= float64(minSpans*span) && total > 0
 }
 
+// cancelling reports for each state whether drift·x is a small difference of large
+// terms. Errors in single entries then change its shape, which no scaling mends.
+func (m *moves) cancelling(drift *dense.Matrix) []bool {
+	// Beyond this ratio of variances, errors of 30% in the terms are 60% of their sum.
+	const ratio = 4
+	spread, net := variances(m.states), variances(dense.New(m.states.Rows, drift.Rows).MulT(m.states, drift))
+	cancels := make([]bool, len(net))
+	for i := range cancels {
+		var gross float64
+		for j, entry := range drift.Row(i) {
+			gross += entry * entry * spread[j]
+		}
+		cancels[i] = gross > ratio*net[i]
+	}
+	return cancels
+}
+
 // account holds the share of each state's motion that an explanation leaves
 // unexplained. Above 1, it is worse than predicting no motion at all.
 type account struct {

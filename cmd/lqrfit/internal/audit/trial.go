@@ -41,6 +41,7 @@ type trial struct {
 	innocent    []account        // the first is the plant as stated
 	sparse      func() []account // of a heavily thinned log; costly, and seldom needed
 	free        []float64        // what a regression leaves, or nil if none can be trusted
+	fragile     []bool           // whether a rough A may mispredict each state entirely
 	smooth      []bool           // whether each state stays close to its last value
 }
 
@@ -55,6 +56,7 @@ func newTrial(m *moves, a, b *dense.Matrix) *trial {
 	t.stated = m.predict(t.drift, b)
 	t.innocent = []account{t.stated.scaled(rough, rough)}
 	spread := variances(m.states)
+	t.fragile = m.cancelling(t.drift)
 	for i, v := range variances(m.change) {
 		t.smooth = append(t.smooth, v < spread[i]/2) // shuffled rows give twice the spread
 	}
@@ -166,7 +168,7 @@ func (t *trial) beats(a, rival account) (better bool) {
 		if left > max(clearly*rival.best[i], minor) {
 			return false
 		}
-		better = better || clearly*t.caution()*left < rival.best[i] && t.ordered(i, left)
+		better = better || clearly*t.caution()*left < rival.best[i] && t.ordered(i, left) && !t.fragile[i]
 	}
 	return better
 }
@@ -186,7 +188,7 @@ func (t *trial) tenable(a account) bool { return t.contradicted(a) < 0 }
 // mostly does not, or else -1.
 func (t *trial) contradicted(a account) int {
 	for i, left := range t.free {
-		if a.best[i] > t.caution()*max(decisively*left, 0.5) {
+		if !t.fragile[i] && a.best[i] > t.caution()*max(decisively*left, 0.5) {
 			return i
 		}
 	}
