@@ -28,7 +28,7 @@ test:
 
 # The whole of each quality figure. It needs the outside test data.
 acceptance:
-	go test ./fit -v -full -timeout 1h
+	go test ./fit ./cmd/lqrfit/internal/diagnose -v -full -timeout 1h
 
 # lqrfit beside CVXPY and SciPy, on one thread each. It takes about ten minutes.
 compare: $(VENV)/installed

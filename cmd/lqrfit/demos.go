@@ -170,6 +170,7 @@ func (d *demoFlags) spec(s *files.System) table.Spec {
 	spec := d.form
 	spec.Cursor = &d.cursor
 	spec.Namings = [][]string{naming(s.States, s.Inputs), naming(numbered("x", len(s.States)), numbered("u", len(s.Inputs)))}
+	spec.Advise = d.derivable(spec.Namings[0][len(d.extraColumns(s)):][:len(s.States)])
 	spec.NamesOnly = d.stateColumns != nil || d.inputColumns != nil || d.stepColumn != ""
 	spec.Delimiter, spec.Decimal = marks[d.delimiter], marks[d.decimal]
 	return spec

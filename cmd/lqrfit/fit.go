@@ -102,9 +102,11 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 
 	f.asIs = f.asIs || f.settings.Paper
 	log := longestStretch{plant: system.Plant}
+	diagnosis := diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine}
 	problem, rows, err := f.read(cmd, system, func(d demonstration) {
 		status.countRow()
 		log.add(d)
+		diagnosis.add(d)
 		f.report.observe(d)
 	})
 	if err != nil {
@@ -117,6 +119,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	o.result, o.plain, err = f.fit(cmd.Context(), problem)
 	status.clear()
 	// A doubt about the log may well explain a failure.
+	f.doubts = append(diagnosis.warnings(cmd.Context()), f.doubts...)
 	if doubt := log.longest.Doubt(system.States, system.Inputs); doubt != "" {
 		f.doubts = append(f.doubts, doubt)
 	}

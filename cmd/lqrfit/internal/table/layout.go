@@ -47,7 +47,8 @@ func detectLayout(ctx context.Context, head []line, spec Spec) (layout, error) {
 	case h.complete():
 		return layoutByName(head, h, candidates)
 	case h.found > 0 && !h.isProse(spec.wanted()):
-		return layout{}, fmt.Errorf("row %d has no column named %s; it has %s. %s", h.row, list(h.missing()), list(h.titles), renameAdvice)
+		err := fmt.Errorf("row %d has no column named %s; it has %s. %s", h.row, list(h.missing()), list(h.titles), renameAdvice)
+		return layout{}, spec.advised(err, h.match, h.titles)
 	}
 	return layoutByPosition(head, candidates, spec)
 }

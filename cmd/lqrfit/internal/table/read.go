@@ -40,11 +40,30 @@ type Spec struct {
 	// Positions are the titles that the Selector gets for a table with no header
 	// and just that many columns.
 	Positions []string
+	// Advise, if not nil, may return a sentence to end the error for names that
+	// are missing among the titles.
+	Advise func(missing, titles []string) string
 	// Cursor, if not nil, is kept at the row being emitted.
 	Cursor *Cursor
 }
 
 func (s Spec) wanted() int { return len(s.Namings[0]) }
+
+// advised adds any advice to an error about the names that m lacks.
+func (s Spec) advised(err error, m match, titles []string) error {
+	if s.Advise == nil {
+		return err
+	}
+	// A name finds its column with or without the unit.
+	bare := make([]string, len(titles))
+	for i, title := range titles {
+		bare[i] = withoutUnit(title)
+	}
+	if advice := s.Advise(m.missing(), bare); advice != "" {
+		return fmt.Errorf("%w\n%s", err, advice)
+	}
+	return err
+}
 
 // Report says what Read did.
 type Report struct {

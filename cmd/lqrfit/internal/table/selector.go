@@ -44,8 +44,11 @@ func layoutBySelector(head []line, h header, candidates []byte, spec Spec) (l la
 	}
 	var label int
 	l.columns, label, err = spec.Selector.Select(titles)
+	if err != nil {
+		return layout{}, spec.advised(err, m, titles)
+	}
 	l.labelled, l.labelColumn = label >= 0, label
-	if err == nil && len(l.columns) == 0 {
+	if len(l.columns) == 0 {
 		err = fmt.Errorf("none of the %d columns is used", l.width)
 	}
 	return l, err

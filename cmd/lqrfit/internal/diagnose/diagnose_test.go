@@ -1,0 +1,202 @@
+package diagnose
+
+import (
+	"context"
+	"flag"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+// expect checks that the log gets one warning for each advice, which it contains.
+func expect(t *testing.T, r *record, advice ...string) {
+	t.Helper()
+	if got := r.log().Warnings(t.Context()); !slices.EqualFunc(got, advice, strings.Contains) {
+		t.Errorf("got %q, want %q", got, advice)
+	}
+}
+
+var usualFlaws = []flaws{{noise: 0.1}, {noise: 0.3}, {noise: 0.1, colour: 0.9}, {noise: 0.1, limit: 1}}
+
+func TestFaultsAreNamed(t *testing.T) {
+	l := cart(t)
+	for _, fault := range faults {
+		t.Run(fault.name, func(t *testing.T) {
+			for seed, f := range usualFlaws {
+				r := l.run(t, f, 2000, uint64(seed))
+				fault.spoil(r)
+				r.addDecoys(Rand(1))
+				expect(t, r, fault.advice)
+			}
+		})
+	}
+}
+
+// falseAlarms counts the sound logs that get a warning. Half of them have decoys.
+func falseAlarms(t *testing.T, loops []loop, lengths ...int) (alarms, logs int) {
+	seed := uint64(1e6)
+	for _, l := range loops {
+		for _, f := range soundFlaws {
+			for _, rows := range slices.Concat(lengths, lengths) {
+				seed++
+				r := l.run(t, f, rows, seed)
+				if r == nil {
+					continue
+				}
+				if logs++; seed%uint64(2*len(lengths)) < uint64(len(lengths)) {
+					r.addDecoys(Rand(seed + 1e9))
+				}
+				if w := r.log().Warnings(t.Context()); w != nil {
+					alarms++
+					t.Logf("%d states, %d rows, %+v: %q", len(r.x), rows, f, w)
+				}
+			}
+		}
+	}
+	return alarms, logs
+}
+
+func TestSoundLogsAreLeftAlone(t *testing.T) {
+	if alarms, logs := falseAlarms(t, []loop{cart(t)}, 5, 30, 100, 300, 1000); alarms > logs/100 {
+		t.Errorf("%d of %d logs got a warning", alarms, logs)
+	}
+}
+
+var full = flag.Bool("full", false, "measure on all the published plants, not a few")
+
+func TestPublishedPlants(t *testing.T) {
+	paths, lengths := Must(filepath.Glob(Shared(t, "plants", "*.json"))), []int{5, 30, 100, 300, 1000, 3000}
+	var loops []loop
+	for _, path := range paths {
+		if plant := Records[struct{ A, B Rows }](t, path)[0]; *full || len(plant.A) <= 4 {
+			loops = append(loops, newLoop(t, plant.A.Dense(), plant.B.Dense()))
+		}
+	}
+	if !*full {
+		lengths = []int{100, 300}
+	}
+	alarms, logs := falseAlarms(t, loops, lengths...)
+	t.Logf("%d of %d sound logs got a warning", alarms, logs)
+	if *full && alarms > logs/100 || alarms > logs/50 {
+		t.Error("that is too many")
+	}
+	for _, fault := range faults {
+		var named, logs int
+		for i, l := range loops {
+			for j, f := range usualFlaws {
+				if r := l.run(t, f, 1000, uint64(10*i+j)); r != nil {
+					fault.spoil(r)
+					r.addDecoys(Rand(1))
+					if logs++; strings.Contains(strings.Join(r.log().Warnings(t.Context()), ""), fault.advice) {
+						named++
+					}
+				}
+			}
+		}
+		t.Logf("%s: named in %d of %d logs", fault.name, named, logs)
+		if named < logs*3/4 {
+			t.Error("that is too few")
+		}
+	}
+}
+
+func TestAngles(t *testing.T) {
+	l := cart(t)
+	for advice, misread := range map[string]func(t int, v float64) float64{
+		"jumps by a whole turn; use --signal 'x1 = wrap(x1 - pi)'": func(_ int, v float64) float64 { return math.Remainder(v+math.Pi, radians) },
+		"jumps by a whole turn; use --signal 'x1 = wrap(x1)'":      func(_ int, v float64) float64 { return math.Mod(v+radians, radians) },
+		"'x1 = wrap((x1 - 180) * pi/180) * 180/pi'":                func(_ int, v float64) float64 { return math.Remainder(v+180, degrees) },
+		"whole turns apart; use --signal 'x1 = wrap(x1 - pi)'":     func(t int, v float64) float64 { return v - math.Pi + radians*float64(t/400) },
+	} {
+		r := l.run(t, flaws{noise: 0.1}, 1000, 1)
+		for row, v := range r.x[0] {
+			r.x[0][row] = misread(row, v)
+		}
+		expect(t, r, advice)
+	}
+}
+
+func TestReferenceReachesARate(t *testing.T) {
+	r := cart(t).run(t, flaws{}, 1000, 1)
+	goal := r.column("goal [m]", func(t int) float64 { return 0.1 * math.Sin(float64(t)/5) })
+	rate := filter{pole: 0.8, now: 2, last: -2}
+	r.x[1] = rate.run(r.x[0], append([]bool{true}, make([]bool, 999)...))
+	floats.AddScaledTo(r.u[0], r.x[0], 3, r.x[1])
+	floats.Add(r.x[0], goal)
+	floats.Add(r.x[1], rate.run(goal, append([]bool{true}, make([]bool, 999)...)))
+	r.Signals = map[string]string{"x2": "rate(x1, 0.4)"}
+	expect(t, r, `use --signal 'x1 = x1 - "goal [m]"' --signal 'x2 = rate(x1 - "goal [m]", 0.4)'`)
+}
+
+func TestStretchIsPlaced(t *testing.T) {
+	r := cart(t).run(t, flaws{noise: 0.01}, 1000, 1)
+	floats.AddConst(10*sizes(r.u)[0], r.u[0][400:700])
+	expect(t, r, "--where 'time < 3.97 || time > 7'")
+	r.Where = "mode == 1"
+	expect(t, r, "--where 'mode == 1 && (time < 3.97 || time > 7)'")
+	r.Others, r.others, r.Where = nil, nil, ""
+	expect(t, r, "keep only 1 to 400, 701 to 1000, with --where 'sum(1) < 400 || sum(1) > 703'")
+}
+
+func TestLongLogIsSeenToItsEnd(t *testing.T) {
+	r := cart(t).run(t, flaws{noise: 0.1}, 5*maxRows, 1)
+	clear(r.u[0][4*maxRows:])
+	expect(t, r, "--where 'time < ")
+}
+
+func TestAffineAndCancelled(t *testing.T) {
+	r := cart(t).run(t, flaws{noise: 0.1}, 1000, 1)
+	floats.AddConst(1.5, r.x[0])
+	expect(t, r, "--signal 'x1 = x1 - 1.5'")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if w := r.log().Warnings(ctx); w != nil {
+		t.Errorf("got %q after the context ended", w)
+	}
+	r.Affine = true
+	expect(t, r)
+}
+
+func TestDegenerateColumns(t *testing.T) {
+	l := cart(t)
+	for _, spoil := range []func(r *record){
+		func(r *record) { r.x[2] = make([]float64, 200) },
+		func(r *record) { r.x[2] = r.x[0] },
+		func(r *record) { clear(r.u[0]) },
+		func(r *record) { r.x[0][7] = 1e300 },
+		func(r *record) { r.u[0][7] = 1e6 },
+		func(r *record) { r.others[0][7] = 1e300 },
+		func(r *record) {
+			for t, v := range r.u[0] {
+				r.u[0][t] = math.Copysign(1, v)
+			}
+		},
+	} {
+		r := l.run(t, flaws{noise: 0.1}, 200, 1)
+		r.addDecoys(Rand(1))
+		spoil(r)
+		expect(t, r)
+	}
+}
+
+func TestDerive(t *testing.T) {
+	columns := []string{"time", "Theta", "pos1", "cart_position", "x", "q2", "u"}
+	for state, want := range map[string]string{
+		"theta_dot": "rate(Theta)", "dtheta": "rate(Theta)", "omega": "rate(Theta)", "vel1": "rate(pos1)", "cart_speed": "rate(cart_position)",
+		"vx": "rate(x)", "v": "rate(x)", "qd2": "rate(q2)", "x_int": "integral(x)", "e_dot": "rate(x - goal)", "depth": "", "phi_dot": "",
+	} {
+		if want != "" {
+			want = signalFlag(state, want)
+		}
+		d := Description{States: []string{state, "e"}, Signals: map[string]string{"e": "x - goal"}}
+		if got := d.Derive([]string{state}, columns); got != want {
+			t.Errorf("%s: got %q, want %q", state, got, want)
+		}
+	}
+}

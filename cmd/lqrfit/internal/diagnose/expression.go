@@ -1,0 +1,87 @@
+package diagnose
+
+import (
+	"go/token"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// spell writes a name as an expression must.
+func spell(name string) string {
+	if token.IsIdentifier(name) && name != "pi" || columnNumber.MatchString(name) {
+		return name
+	}
+	return strconv.Quote(name)
+}
+
+var columnNumber = regexp.MustCompile(`^\$\d+$`)
+
+// option writes a flag as a shell takes it.
+func option(name, value string) string {
+	return "--" + name + " '" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+}
+
+func signalFlag(name, expr string) string { return option("signal", name+" = "+expr) }
+
+// definition returns the expression that now gives a state or an input.
+func (d Description) definition(name string) string {
+	if expr, ok := d.Signals[name]; ok {
+		return expr
+	}
+	return spell(name)
+}
+
+// occurrence matches expr where it is not a part of a longer name.
+func occurrence(expr string) *regexp.Regexp {
+	return regexp.MustCompile(`(^|[^\pL\pN_])` + regexp.QuoteMeta(strings.ToValidUTF8(expr, "")) + `($|[^\pL\pN_])`)
+}
+
+func mentions(expr, part string) bool {
+	return strings.Contains(expr, part) && occurrence(part).MatchString(expr)
+}
+
+// computedFrom reports whether the signal for one state reads another, by its
+// definition or as a signal.
+func (d Description) computedFrom(to, from int) bool {
+	expr, name := d.Signals[d.States[to]], d.States[from]
+	definition := d.definition(name)
+	return to != from && (mentions(expr, definition) || mentions(expr, spell(name)) && !mentions(definition, spell(name)))
+}
+
+// substitute replaces one part of expr with another.
+func substitute(expr, from, to string) string {
+	pattern := occurrence(from)
+	return pattern.ReplaceAllStringFunc(expr, func(match string) string {
+		around := pattern.FindStringSubmatch(match)
+		if around[1] == "(" && slices.Contains([]string{")", ","}, around[2]) {
+			return around[1] + to + around[2]
+		}
+		return around[1] + "(" + to + ")" + around[2]
+	})
+}
+
+// less writes expr less a constant.
+func less(expr string, v float64) string {
+	size := decimal(math.Abs(v))
+	if math.Abs(v) == math.Pi {
+		size = "pi"
+	}
+	switch {
+	case v > 0:
+		return expr + " - " + size
+	case v < 0:
+		return expr + " + " + size
+	}
+	return expr
+}
+
+// wrapped writes expr wrapped to half a turn either way.
+func wrapped(expr string, turn float64) string {
+	if turn == degrees {
+		return "wrap((" + expr + ") * pi/180) * 180/pi"
+	}
+	return "wrap(" + expr + ")"
+}
