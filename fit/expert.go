@@ -35,7 +35,7 @@ type Expert struct {
 	// expert did not see. Earlier rows then serve as instruments for them.
 	SensorNoise bool
 	// CheckBlocks allows for errors that none of the above describes. The rows then
-	// count for no more than eight consecutive blocks of them agree about the gain.
+	// count for no more than six consecutive blocks of them agree about the gain.
 	CheckBlocks bool
 }
 

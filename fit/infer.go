@@ -52,7 +52,7 @@ type Saturation struct {
 // Rows that are not show no flaw but saturation, which is also all that it looks
 // for if the plant has a horizon. It uses neither A and B nor the regularisers.
 //
-// It tries delays of up to 50 steps, and noise of order 1, 2 and 4. A sound log
+// It tries delays of up to 50 steps, and noise of order 1. A sound log
 // shows each flaw by chance about once in a thousand.
 func InferExpert(ctx context.Context, p Problem, settings *InferSettings) (*Inference, error) {
 	found, md, err := p.infer(ctx, *cmp.Or(settings, &InferSettings{}))

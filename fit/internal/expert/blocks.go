@@ -2,6 +2,7 @@ package expert
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -11,7 +12,7 @@ import (
 
 // blocks is the number of parts that a log is cut into. Fewer would say too little
 // of their scatter, and more would be shorter than a real expert's moods.
-const blocks = 8
+const blocks = 6
 
 // precision is how well a log fixes the gain of a law.
 //
@@ -24,9 +25,8 @@ type precision struct {
 	expected float64
 	// ofScale is the error in the gain that comes of one deviation in the scale.
 	ofScale []float64
-	// scatter sums the outer products of the blocks' gradients. If the law is right,
-	// its mean is expected·room.
-	scatter, room *dense.Matrix
+	// Each block has a gradient, and a share of the information I.
+	gradients, shares []*dense.Matrix
 }
 
 // precisionOf returns that of l, at which the workspace must be, or nil if it has none.
@@ -41,10 +41,7 @@ func (s *series) precisionOf(l *law) *precision {
 	// The gain comes after the nuisances, so its columns of design·root⁻¹ are clear of them.
 	inverse, n := root.CholeskySolve(root.T()), last-first
 	standard := dense.Product(&w.design, dense.New(last+1, n).CopyBlock(inverse, 0, first))
-	p := &precision{
-		unit: dense.New(n, n).CopyBlock(inverse, first, first), ofScale: inverse.T().Row(last)[first:last],
-		scatter: dense.New(n, n), room: dense.Identity(n),
-	}
+	p := &precision{unit: dense.New(n, n).CopyBlock(inverse, first, first), ofScale: inverse.T().Row(last)[first:last]}
 	pulls := s.withControls(l)
 	p.expected = max(1, floats.Dot(pulls, pulls)/floats.Dot(w.pull, w.pull))
 
@@ -54,9 +51,8 @@ func (s *series) precisionOf(l *law) *precision {
 		leverage += floats.Dot(standard.Row(t), standard.Row(t))
 		if reached := int(leverage * blocks / float64(n)); reached > done && done < blocks-1 || t == standard.Rows-1 {
 			block := dense.New(t+1-start, n).CopyBlock(standard, start, 0)
-			gradient, share := dense.New(n, 1).TMul(block, dense.Column(pulls[start:t+1])).Data, dense.New(n, n).TMul(block, block)
-			p.scatter.AddOuter(1, gradient, gradient)
-			p.room.AddMul(-1, share, share)
+			p.gradients = append(p.gradients, dense.New(n, 1).TMul(block, dense.Column(pulls[start:t+1])))
+			p.shares = append(p.shares, dense.New(n, n).TMul(block, block))
 			start, done = t+1, reached
 		}
 	}
@@ -72,48 +68,57 @@ func (s *series) withControls(l *law) []float64 {
 	return pulls
 }
 
-// excess returns the ratio of the blocks' scatter to what the law expects.
-func (p *precision) excess() float64 {
-	return p.scatter.Trace() / (p.expected * max(p.room.Trace(), leastRoom))
+// scatters reports whether the blocks disagree more than they would by the given
+// chance if the law were right. The degrees of freedom are Satterthwaite's.
+func (p *precision) scatters(chance float64) bool {
+	var scatter, overlap float64
+	for b, gradient := range p.gradients {
+		scatter, overlap = scatter+gradient.SumSquares(), overlap+p.shares[b].SumSquares()
+	}
+	room := float64(p.unit.Rows) - overlap // the scatter's mean, in units of expected
+	freedom := max(1, room*room/overlap)
+	return room > 1e-3 && scatter/(p.expected*room)*freedom > distuv.ChiSquared{K: freedom}.Quantile(1-chance)
 }
 
-// leastRoom keeps a direction that one block alone has fixed from dividing by zero.
-const leastRoom = 0.1
-
-// inconsistent reports whether, for some input, the blocks scatter more than chance
-// would make them under a. The degrees of freedom are Satterthwaite's.
+// inconsistent reports whether the blocks clearly disagree about some input under a.
 func (s *series) inconsistent(a *account) bool {
-	for _, l := range a.laws {
-		if math.IsInf(l.deviance, 0) || l.free < blocks*float64(len(l.params)) {
-			continue
+	return slices.ContainsFunc(a.laws, func(l *law) bool {
+		if math.IsInf(l.deviance, 0) || l.free < rowsPerParameter*float64(len(l.params)+blocks) {
+			return false
 		}
 		s.predict(l)
-		if p := s.precisionOf(l); p != nil {
-			room := p.room.Trace()
-			freedom := max(1, room*room/(float64(p.room.Rows)-room))
-			if p.excess()*freedom > (distuv.ChiSquared{K: freedom}).Quantile(1-chance/float64(len(a.laws))) {
-				return true
-			}
-		}
-	}
-	return false
+		p := s.precisionOf(l)
+		return p != nil && p.scatters(chance/float64(len(a.laws)))
+	})
 }
 
-// covariance returns that of the gain, in the series' basis.
-//
-// If checked, it is the cluster-robust sandwich over the blocks. So few blocks
-// can make a direction look calm by luck, so none is left below their average,
-// nor below what the law expects.
+// covariance returns that of the gain, in the series' basis. If checked, the law's
+// own stands only where the blocks give no hint against it.
 func (p *precision) covariance(checked bool) *dense.Matrix {
+	const hint = 0.2
 	n := p.unit.Rows
 	middle := dense.Identity(n).Scale(p.expected)
-	if checked {
-		values, vectors := p.room.SymEigen()
-		for k, v := range values {
-			values[k] = 1 / math.Sqrt(max(v, leastRoom))
-		}
-		unbias := dense.New(n, n).MulT(vectors.Clone().ScaleBy(nil, values), vectors)
-		middle = dense.Product(unbias, dense.Product(p.scatter, unbias)).Symmetrize().RaiseEigenvalues(p.expected * max(1, p.excess()))
+	if checked && p.scatters(hint) {
+		middle = p.jackknife()
 	}
 	return dense.New(n, n).MulT(dense.Product(p.unit, middle), p.unit).AddOuter(middle.Trace()/float64(n), p.ofScale, p.ofScale)
+}
+
+// jackknife returns the covariance, in standard units, that shows in leaving out
+// each block in turn. So few blocks can make a direction look calm by luck, so none
+// is left below their average, nor below what the law expects.
+func (p *precision) jackknife() *dense.Matrix {
+	// This keeps a direction that one block alone has fixed from dividing by zero.
+	const leastShare = 0.01
+	// The variance is itself an estimate, so a 90% interval needs Student's quantile.
+	widening := math.Pow(distuv.StudentsT{Sigma: 1, Nu: blocks - 1}.Quantile(0.95)/distuv.UnitNormal.Quantile(0.95), 2)
+	n := p.unit.Rows
+	sum := dense.New(n, n)
+	for b, gradient := range p.gradients {
+		if rest := factor(dense.Identity(n).Scale(1+leastShare).Add(-1, p.shares[b])); rest != nil {
+			shift := rest.CholeskySolve(gradient.Clone()).Data
+			sum.AddOuter((blocks-1.0)/blocks*widening, shift, shift)
+		}
+	}
+	return sum.RaiseEigenvalues(max(p.expected, sum.Trace()/float64(n)))
 }

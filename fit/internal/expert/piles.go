@@ -8,7 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-const leastPile = 3
+const (
+	leastPile = 3
+	manyRows  = 30 // more than chance puts in a pile
+)
 
 // withPiles returns r narrowed to where the values u crowd at either end.
 func (r Range) withPiles(u []float64) Range {
@@ -45,7 +48,7 @@ func lowPile(u []float64, strays int, width float64) float64 {
 	for _, wide := range []float64{width, 2 * width, 4 * width} {
 		start := pileStart(u, strays, wide)
 		pile := within(u, start, start+wide)
-		if contrast := float64(pile) / float64(1+within(u, start, start+2*wide)-pile); contrast > 2*sharpest {
+		if contrast := float64(pile) / float64(1+within(u, start, start+2*wide)-pile); contrast > 2*sharpest && (wide == width || pile >= manyRows) {
 			limit, sharpest = start+(wide-width), contrast
 		}
 	}

@@ -29,7 +29,9 @@ func saturation(stages []*series, input int, limits Range) Saturation {
 			free++
 		}
 	}
-	return Saturation{input, limits, 1 - float64(free)/float64(len(u)), free >= rowsPerState*(stages[0].X.Cols+1)*len(stages)}
+	unknowns := (stages[0].X.Cols + 1) * len(stages)
+	sure := free >= rowsPerState*unknowns || free > unknowns && len(u)-free >= manyRows*len(stages)
+	return Saturation{input, limits, 1 - float64(free)/float64(len(u)), sure}
 }
 
 func inputOf(stages []*series, input int) (u []float64) {
@@ -74,6 +76,15 @@ func (s *series) squaredError(ctx context.Context, f Flaws, input int) (sum floa
 	}
 	l := s.newLaw(f, input, f.reach())
 	s.maximize(ctx, l)
+	if math.IsInf(l.deviance, 0) {
+		// Some clipped law fits so few free rows exactly, which tells only if many are not free.
+		if !l.limits.Limited() || float64(s.rowsFrom(l.from))-l.free >= manyRows {
+			return 0
+		}
+		f.Limits = slices.Clone(f.Limits)
+		f.Limits[input] = Range{math.Inf(-1), math.Inf(1)}
+		return s.squaredError(ctx, f, input)
+	}
 	for t, deviation := range s.scratch.deviation {
 		if deviation > 0 {
 			mean := s.scratch.mean[t]

@@ -3,7 +3,6 @@ package expert
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -33,28 +32,58 @@ type search struct {
 // run returns the account that the evidence supports best.
 func (s *search) run(ctx context.Context) *account {
 	plain := s.explain(ctx, s.stated, s.stated.reach(), nil)
-	if !s.wanted.Delay && !s.wanted.Colour && !s.wanted.NoisyStates || !s.affords(s.stated, s.stated.reach()) || !s.suspect(ctx, plain) {
+	if !s.wanted.Delay && !s.wanted.Colour && !s.wanted.NoisyStates || !s.affords(s.stated, s.stated.reach()) {
 		return plain
 	}
-	// Colour can pass for a delay, so each delay is tried with some.
-	best := plain
-	if probe := s.stated; s.wanted.Colour && probe.Order == 0 {
-		probe.Order = 1
-		best = s.explain(ctx, probe, probe.reach(), plain)
+	hint := 0
+	if s.wanted.Delay {
+		hint = s.likeliestDelay()
 	}
-	probed := s.bestDelay(ctx, best)
-	best = s.bestNoise(ctx, probed)
-	if best.Order != probed.Order || best.NoisyStates != probed.NoisyStates {
-		if again := s.bestDelay(ctx, best); again.Delay != best.Delay {
-			best = s.bestNoise(ctx, again)
+	if hint == 0 && !s.suspect(ctx, plain) {
+		return plain
+	}
+
+	// Either kind of noise can pass for a delay, or hide one, so delays are tried with each.
+	jittery, noises := s.jittery(), s.noises()
+	var starts []*account
+	for _, f := range noises {
+		coloured := f.Order > 0 || !s.wanted.Colour
+		if f.NoisyStates == s.stated.NoisyStates && coloured || jittery && f.NoisyStates && f.Order == s.stated.Order || len(noises) == 1 {
+			a := s.bestDelay(ctx, s.explain(ctx, f, f.reach(), plain), hint)
+			if starts == nil || starts[0].Delay != a.Delay {
+				starts = append(starts, a)
+			}
 		}
 	}
-	best = s.explain(ctx, best.Flaws, best.reach(), best)
-	if both := best.Flaws; s.wanted.NoisyStates && !both.NoisyStates && both.Order > 0 && s.misledByWhitening(ctx, best) {
-		both.NoisyStates, both.Order = true, max(1, s.stated.Order)
-		return s.explain(ctx, both, both.reach(), best)
+	if starts == nil {
+		return plain
 	}
-	return best
+	best := s.bestOf(ctx, starts, noises, jittery)
+	return s.explain(ctx, best.Flaws, best.reach(), best)
+}
+
+// noises returns the stated flaws with each model of the noise that is to be
+// tried, the simplest first.
+//
+// Orders above one are not among them. They shift the weight to the quickest changes
+// of the states, and in real logs those say more of the logger than of the expert.
+func (s *search) noises() []Flaws {
+	all := []Flaws{s.stated}
+	add := func(change func(*Flaws)) {
+		for _, f := range all {
+			change(&f)
+			if s.affords(f, f.reach()) {
+				all = append(all, f)
+			}
+		}
+	}
+	if s.wanted.Colour {
+		add(func(f *Flaws) { f.Order = 1 })
+	}
+	if s.wanted.NoisyStates {
+		add(func(f *Flaws) { f.NoisyStates = true })
+	}
+	return all
 }
 
 // affords reports whether the rows of the given age and over are enough to judge f.
@@ -67,128 +96,52 @@ func (s *search) affords(f Flaws, from int) bool {
 	return rows >= rowsPerParameter*parameters && 4*rows >= 3*len(s.Age) // or too much of the log would go unheard
 }
 
-// suspect is a quick test that spares most sound logs the search. Every flaw lets
-// the previous row help to predict an input, but for a delay behind states that
-// are themselves unpredictable, and that leaves the input unexplained.
+// suspect is a quick test that spares most sound logs the search: every flaw lets
+// the previous row help to predict an input.
 func (s *search) suspect(ctx context.Context, plain *account) bool {
-	const lenient, unexplained = 0.05, 0.7
+	const lenient = 0.05
+	if plain.NoisyStates {
+		return true
+	}
 	previous, fall := s.history(1), 0.0
 	for _, l := range plain.laws {
-		if l.scale > unexplained*s.sizes[l.input] || plain.NoisyStates {
-			return true
-		}
 		wider := l.controlledBy(previous, 1)
 		s.maximize(ctx, wider)
 		fall += l.deviance - wider.deviance
 	}
-	return !(fall < threshold(len(plain.laws)*previous.Cols, lenient)) && fall > math.Inf(-1)
+	return fall > threshold(len(plain.laws)*previous.Cols, lenient) || math.IsInf(fall, -1)
 }
 
-// delayTiers are the delays tried. Each tier is judged on the rows that its longest
-// delay leaves, so that a short one is not judged without the start of each run.
-var delayTiers = [][]int{{1, 2, 3}, {4, 5, 6, 8, 10, 12}, {15, 18, 22, 26, 31, 37, 43, 50}}
-
-// bestDelay returns the account with the noise of a and the best delay.
-func (s *search) bestDelay(ctx context.Context, a *account) *account {
-	if !s.wanted.Delay {
-		return a
-	}
-	at := func(delay, from int, near *account) *account {
-		f := a.Flaws
-		f.Delay = delay
-		return s.explain(ctx, f, from, near)
-	}
-	best, noise := at(0, a.reach()-a.Delay, a), a.reach()-a.Delay
-	for _, tier := range delayTiers {
-		tier = slices.DeleteFunc(slices.Clone(tier), func(delay int) bool { return !s.affords(a.Flaws, delay+noise) })
-		if len(tier) == 0 || ctx.Err() != nil {
-			break
-		}
-		longest := slices.Max(tier)
-		from := longest + noise
-		incumbent := at(best.Delay, from, best)
-		tried := map[int]*account{best.Delay: incumbent}
-		rival, near := incumbent, incumbent
-		try := func(delay int) {
-			if tried[delay] == nil && delay <= longest && delay >= 0 {
-				near = at(delay, from, near)
-				tried[delay] = near
-				if near.deviance() < rival.deviance() {
-					rival = near
-				}
-			}
-		}
-		for _, delay := range tier {
-			try(delay)
-		}
-		for climbed := incumbent; climbed != rival; {
-			climbed, near = rival, rival
-			try(climbed.Delay - 1)
-			try(climbed.Delay + 1)
-		}
-		// A longer delay has only to be better. To have one at all takes evidence,
-		// though less if a has shown one already.
-		needed := threshold(1, chance)
-		if a.Delay == 0 {
-			needed *= rival.dispersion()
-		}
-		if best.Delay > 0 || incumbent.deviance()-rival.deviance() > needed {
-			best = rival
-		}
-	}
-	return best
-}
-
-// orders are those tried for the noise. Four lags follow a slow error with a
-// ripple on it, as a differenced speed has.
-var orders = []int{0, 1, 2, 4}
-
-// bestNoise returns the account with the delay of a and the best model of the noise.
-func (s *search) bestNoise(ctx context.Context, a *account) *account {
-	var candidates []Flaws
-	from := 0
-	for _, noisy := range []bool{false, true} {
-		for _, order := range orders {
-			f := a.Flaws
-			f.Order, f.NoisyStates = order, noisy
-			if !s.wanted.Colour {
-				f.Order = s.stated.Order
-			}
-			if !s.wanted.NoisyStates {
-				f.NoisyStates = s.stated.NoisyStates
-			}
-			same := func(g Flaws) bool { return g.Order == f.Order && g.NoisyStates == f.NoisyStates }
-			if !slices.ContainsFunc(candidates, same) && (candidates == nil || (!noisy || order <= 1) && s.affords(f, f.reach())) {
-				candidates, from = append(candidates, f), max(from, f.reach())
-			}
-		}
-	}
+// bestOf returns the best account with the delay of one of the starts and one of the noises.
+func (s *search) bestOf(ctx context.Context, starts []*account, noises []Flaws, jittery bool) (best *account) {
 	// To miss sensor noise does far more harm than to imagine it, so where the
 	// states plainly have some, little evidence is asked that the expert was spared it.
 	sensors := chance
-	if s.jittery() {
+	if jittery {
 		sensors = 0.05
 	}
-	var best *account
-	for _, f := range candidates {
-		near := a
-		if best != nil && f.Order > 1 && best.Order > 0 {
-			near = best
-		}
-		rival := s.explain(ctx, f, from, near)
-		if best == nil || best.deviance()-rival.deviance() > rival.dispersion()*(price(rival, sensors)-price(best, sensors)) {
-			best = rival
+	from := 0
+	for _, start := range starts {
+		from = max(from, start.Delay-s.stated.Delay+noises[len(noises)-1].reach())
+	}
+	for _, f := range noises {
+		for _, start := range starts {
+			f.Delay = start.Delay
+			rival := s.explain(ctx, f, from, start)
+			if best == nil || best.deviance()-rival.deviance() > rival.dispersion()*(price(rival, sensors)-price(best, sensors)) {
+				best = rival
+			}
 		}
 	}
 	return best
 }
 
-// price is the fall in deviance that an account's noise model must earn. Each part
-// pays for itself, so that a strong one cannot carry an idle one.
+// price is the fall in deviance that an account must earn. Each flaw pays for
+// itself, so that a strong one cannot carry an idle one.
 func price(a *account, sensors float64) float64 {
-	var first, further, slopes int
+	var coloured, slopes int
 	for _, l := range a.laws {
-		first, further, slopes = first+min(l.order, 1), further+max(l.order-1, 0), slopes+len(l.slopes())
+		coloured, slopes = coloured+l.order, slopes+len(l.slopes())
 	}
-	return threshold(first, chance) + threshold(further, chance) + threshold(slopes, sensors)
+	return threshold(min(a.Delay, 1), chance) + threshold(coloured, chance) + threshold(slopes, sensors)
 }

@@ -3,9 +3,9 @@ package expert
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
 )
@@ -68,9 +68,11 @@ func (s *series) disturbances() *dense.Matrix {
 // error of a sensor looks like a disturbance that the next row takes back.
 func (s *series) jittery() bool {
 	const deviations = 3
-	w, rows := s.disturbances().T(), len(s.Age)
+	w, x, rows := s.disturbances().T(), s.X.T(), len(s.Age)
 	for i := range w.Rows {
-		if floats.Dot(w.Row(i)[1:], w.Row(i)[:rows-1]) < -deviations*floats.Dot(w.Row(i), w.Row(i))/math.Sqrt(float64(rows)) {
+		squares := floats.Dot(w.Row(i), w.Row(i))
+		ordered := squares < float64(rows)*stat.Variance(x.Row(i), nil) // shuffled rows take each other back too
+		if ordered && floats.Dot(w.Row(i)[1:], w.Row(i)[:rows-1]) < -deviations*squares/math.Sqrt(float64(rows)) {
 			return true
 		}
 	}
@@ -89,27 +91,6 @@ func (s *series) unwhitened(ctx context.Context, a *account) *account {
 		out.laws = append(out.laws, l)
 	}
 	return out
-}
-
-// misledByWhitening is Hausman's test of a, whose noise is coloured. Its gain rests
-// on the quick changes of the states, which a little sensor noise can swamp while
-// the likelihood hardly suffers. The unwhitened gain is less exact, but immune.
-func (s *series) misledByWhitening(ctx context.Context, a *account) bool {
-	distance, freedom := 0.0, 0
-	for k, l := range s.unwhitened(ctx, a).laws {
-		s.predict(l)
-		p := s.precisionOf(l)
-		if p == nil || math.IsInf(l.deviance, 0) {
-			continue
-		}
-		gap := floats.SubTo(make([]float64, len(l.gain())), l.gain(), a.laws[k].gain())
-		if root, solved := factor(p.covariance(true)), slices.Clone(gap); root != nil {
-			root.CholeskySolveVec(solved)
-			distance, freedom = distance+floats.Dot(gap, solved), freedom+len(gap)
-		}
-	}
-	const rough = 3 // a covariance from so few blocks can be this much too small
-	return distance > rough*threshold(freedom, chance)
 }
 
 // history returns the states and inputs of so many rows before each, or zeros
