@@ -1,8 +1,8 @@
 package fit
 
 import (
+	"cmp"
 	"math"
-	"slices"
 
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
@@ -33,7 +33,7 @@ func certificate(s certify.Stage) Certificate {
 // describe fills in what follows from the policy, whose parameters are g, and returns r.
 func (r *Result) describe(md *model.Model, g model.Gains) (*Result, error) {
 	r.Objective, r.RMSError, r.Stable = regress.Value(md, g), regress.RMSError(md, g), r.SpectralRadius < 1
-	r.EffectiveRows = max(1, md.Count()/max(1, slices.Max(md.DesignEffects)))
+	r.EffectiveRows = cmp.Or(md.Worth, md.Count())
 	if math.IsNaN(r.Objective) || math.IsInf(r.Objective, 0) {
 		return nil, valid.Errorf("the loss or regulariser", "gave %v, but must be finite", r.Objective)
 	}

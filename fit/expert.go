@@ -138,7 +138,7 @@ func (p Problem) readThrough(ctx context.Context, md *model.Model, f expert.Flaw
 		return nil, err
 	}
 	b := data[0]
-	md.DesignEffects = c.DesignEffects(b.Moments.Count())
+	md.DesignEffects, md.Worth = c.DesignEffects(b.Moments.Count()), max(1, c.Worth)
 	if md.Loss.Kind == model.Square {
 		b.X, b.U, b.Weights = c.X, c.U, dense.Filled(c.X.Rows, 1)
 		for r := 0; md.Affine() && r < b.X.Rows; r++ {

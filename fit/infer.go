@@ -9,6 +9,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/fit/internal/expert"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
 // InferSettings control [InferExpert]. Nil or the zero value looks for every flaw.
@@ -55,11 +56,15 @@ type Saturation struct {
 // It tries delays of up to 50 steps, and noise of order 1. A sound log
 // shows each flaw by chance about once in a thousand.
 func InferExpert(ctx context.Context, p Problem, settings *InferSettings) (*Inference, error) {
-	found, md, err := p.infer(ctx, *cmp.Or(settings, &InferSettings{}))
+	o, err := p.ordered(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
-	stated, square := p.Expert, md.Loss.Kind == model.Square
+	found, err := expert.Infer(ctx, o.logs, o.stated, o.wanted)
+	if err != nil {
+		return nil, err
+	}
+	stated, square := p.Expert, o.md.Loss.Kind == model.Square
 	in := &Inference{Expert: stated, SensorNoise: found.NoisyStates, Inconsistent: found.Inconsistent}
 	e := &in.Expert
 	e.Lower, e.Upper, e.Delay = slices.Clone(e.Lower), slices.Clone(e.Upper), found.Delay
@@ -80,33 +85,80 @@ func InferExpert(ctx context.Context, p Problem, settings *InferSettings) (*Infe
 		e.NoiseOrder, e.SensorNoise = found.Order, found.NoisyStates
 	}
 	// An expert with one such flaw seldom has just the flaws that are modelled.
-	if settings == nil || !settings.KeepCheckBlocks {
+	if o.wanted.Inconsistency {
 		e.CheckBlocks = e.CheckBlocks || found.Inconsistent || found.Delay > 0 || found.Order > 0 || found.NoisyStates
 	}
 	return in, nil
 }
 
-func (p Problem) infer(ctx context.Context, s InferSettings) (*expert.Findings, *model.Model, error) {
-	md, err := p.outline()
+// InferTimeConstants returns the time constants, in steps, of so many first-order
+// filters through which the expert saw its states, such as those behind speeds that
+// were differenced from positions. It takes those under which the inputs are most
+// likely, with the flaws that [InferExpert] would find. The filters share one time
+// constant unless the evidence is against that.
+//
+// Given some time constants, problem returns the demonstrations as they then are.
+// It is called some hundred times, and only its states may change. The package
+// signals can compute them, as the example shows.
+func InferTimeConstants(ctx context.Context, filters int, problem func(constants []float64) (Problem, error), settings *InferSettings) ([]float64, error) {
+	if filters < 1 || filters > maxFilters || problem == nil {
+		return nil, valid.Errorf("the filters", "must number from 1 to %d, and come with a function", maxFilters)
+	}
+	read := func(constants []float64) (*ordered, error) {
+		p, err := problem(constants)
+		if err != nil {
+			return nil, err
+		}
+		return p.ordered(ctx, settings)
+	}
+	first, err := read(make([]float64, filters))
 	if err != nil {
-		return nil, nil, err
+		return nil, err
+	}
+	if first.md.Finite() {
+		return nil, unsupported("fitting a filter", "a horizon")
+	}
+	return expert.TimeConstants(ctx, filters, func(constants []float64) (*expert.Log, error) {
+		o, err := read(constants)
+		if err != nil {
+			return nil, err
+		}
+		if o.md.Finite() || o.md.M != first.md.M {
+			return nil, valid.Errorf("the problem", "may change only its states from one call to the next")
+		}
+		return o.logs[0], nil
+	}, first.stated, first.wanted)
+}
+
+const maxFilters = 200
+
+// ordered is a problem's rows in their order, with what is known and asked of them.
+type ordered struct {
+	md     *model.Model
+	logs   []*expert.Log
+	stated expert.Flaws
+	wanted expert.Wanted
+}
+
+func (p Problem) ordered(ctx context.Context, settings *InferSettings) (o *ordered, err error) {
+	o = new(ordered)
+	if o.md, err = p.outline(); err != nil {
+		return nil, err
 	}
 	if p.Summary != nil {
-		return nil, nil, unsupported("inferring the expert", "a summary")
+		return nil, unsupported("inferring the expert", "a summary")
 	}
-	stated, err := p.flaws(md)
-	if err != nil {
-		return nil, nil, err
+	if o.stated, err = p.flaws(o.md); err != nil {
+		return nil, err
 	}
-	logs, err := p.readLogs(ctx, md)
-	if err != nil {
-		return nil, nil, err
+	s := cmp.Or(settings, &InferSettings{})
+	if !o.md.Finite() {
+		o.wanted = expert.Wanted{
+			Delay: !s.KeepDelay && o.stated.Delay == 0, Colour: !s.KeepNoiseOrder && o.stated.Order == 0,
+			NoisyStates: !s.KeepSensorNoise && !o.stated.NoisyStates, Inconsistency: !s.KeepCheckBlocks,
+		}
 	}
-	wanted := expert.Wanted{Saturation: !s.KeepLimits}
-	if !md.Finite() {
-		wanted.Delay, wanted.Colour = !s.KeepDelay && stated.Delay == 0, !s.KeepNoiseOrder && stated.Order == 0
-		wanted.NoisyStates, wanted.Inconsistency = !s.KeepSensorNoise && !stated.NoisyStates, !s.KeepCheckBlocks
-	}
-	found, err := expert.Infer(ctx, logs, stated, wanted)
-	return found, md, err
+	o.wanted.Saturation = !s.KeepLimits
+	o.logs, err = p.readLogs(ctx, o.md)
+	return o, err
 }

@@ -25,7 +25,8 @@ type Result struct {
 	// RMSError is the root mean square of Kx - u, for each input.
 	RMSError []float64
 	// EffectiveRows is the number of independent rows that would tell as much as the
-	// demonstrations do, about the input of which they tell least.
+	// demonstrations do, about the input of which they tell least. Saturated rows do
+	// not count, and correlated ones count in full unless Problem.Expert allows for them.
 	EffectiveRows float64
 	// SpectralRadius is that of A + BK, or of its product over a horizon.
 	SpectralRadius float64

@@ -10,6 +10,8 @@
 //	integral(a)  the running sum of a times the time step
 //	rate(a, τ)   d[k] = (τ d[k-1] + a[k] - a[k-1]) / (τ + dt), from d[0] = 0
 //
+// A call rate(a) leaves τ open, for [Description.WithTimeConstants] to fill in.
+//
 // A name in an expression is a column if there is one, and else a signal. $3 is
 // the third column. A name that is not a Go identifier goes in double quotes or
 // backquotes. True is 1, false is 0, and any number but 0 counts as true.

@@ -2,11 +2,8 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"io"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -18,7 +15,8 @@ import (
 
 // demoFlags say where the demonstrations are.
 type demoFlags struct {
-	paths []string
+	paths   []string
+	sources sources
 
 	stateColumns, inputColumns []string
 	stepColumn, weightColumn   string
@@ -35,8 +33,6 @@ type demoFlags struct {
 	// skipped is the number of bad rows that each left out.
 	skipped int
 }
-
-const standardInput = "-"
 
 // marks are the characters behind the choices of --delimiter and --decimal.
 var marks = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "bar": '|', "space": ' ', "point": '.'}
@@ -89,14 +85,7 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonst
 		return 0, err
 	}
 	spec := d.spec(s)
-	pass := func(row []float64, follows bool) error {
-		demo, err := d.interpret(row, s)
-		if err != nil {
-			return err
-		}
-		demo.follows = follows
-		return visit(demo)
-	}
+	pass := d.interpreter(s, visit)
 	if d.description.IsZero() && !slices.ContainsFunc(spec.Namings[0], isColumnNumber) {
 		return d.readAll(cmd, spec, func(row []float64) error { return pass(row, d.cursor.Follows()) })
 	}
@@ -110,11 +99,23 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonst
 	return log.finish(cmd)
 }
 
+// interpreter returns a function that visits the demonstration in a row.
+func (d *demoFlags) interpreter(s *files.System, visit func(demonstration) error) func(row []float64, follows bool) error {
+	return func(row []float64, follows bool) error {
+		demo, err := d.interpret(row, s)
+		if err != nil {
+			return err
+		}
+		demo.follows = follows
+		return visit(demo)
+	}
+}
+
 // readAll emits the rows of every table, and returns how many there were.
 func (d *demoFlags) readAll(cmd *cobra.Command, spec table.Spec, emit func([]float64) error) (total int, err error) {
 	d.skipped = 0
 	for _, path := range d.paths {
-		report, err := readTable(cmd, path, spec, emit)
+		report, err := d.sources.read(cmd, path, false, spec, emit)
 		if err != nil {
 			return 0, err
 		}
@@ -194,27 +195,6 @@ func (d *demoFlags) interpret(row []float64, s *files.System) (demonstration, er
 	}
 	demo.x, demo.u = row[:len(s.States)], row[len(s.States):]
 	return demo, nil
-}
-
-func readTable(cmd *cobra.Command, path string, spec table.Spec, emit func([]float64) error) (table.Report, error) {
-	ctx := cmd.Context()
-	if path == standardInput {
-		// The pipe lets an interrupt end a read that waits for input.
-		r, w := io.Pipe()
-		defer func() { _ = r.Close() }()
-		defer context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })()
-		go func() {
-			_, err := io.Copy(w, cmd.InOrStdin())
-			w.CloseWithError(err)
-		}()
-		return table.Read(ctx, "standard input", r, spec, emit)
-	}
-	file, err := os.Open(filepath.Clean(path))
-	if err != nil {
-		return table.Report{}, err
-	}
-	defer func() { _ = file.Close() }()
-	return table.Read(ctx, path, file, spec, emit)
 }
 
 // repeated returns a name that occurs twice, or "".

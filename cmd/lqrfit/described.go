@@ -143,13 +143,22 @@ func (l *describedLog) finish(cmd *cobra.Command) (int, error) {
 	if l.incomplete > 0 {
 		note(cmd, fmt.Sprintf("left out %d of %d rows, on which a prev, rate, sum or integral lacks the earlier rows that it needs", l.incomplete, all))
 	}
-	switch {
-	case l.kept == 0 && l.rejected > 0:
-		return 0, fmt.Errorf("--where %q kept none of the %d rows", d.Where, all)
-	case l.kept == 0:
-		return 0, fmt.Errorf("none of the %d rows has a value for every signal: the runs are too short for them", all)
-	case d.Where != "":
+	if err := l.keptAny(); err != nil {
+		return 0, err
+	}
+	if d.Where != "" {
 		note(cmd, fmt.Sprintf("--where kept %d of %d rows", l.kept, all))
 	}
 	return l.kept, nil
+}
+
+func (l *describedLog) keptAny() error {
+	switch all := l.rejected + l.incomplete; {
+	case l.kept > 0:
+		return nil
+	case l.rejected > 0:
+		return fmt.Errorf("--where %q kept none of the %d rows", l.description.Where, all)
+	default:
+		return fmt.Errorf("none of the %d rows has a value for every signal: the runs are too short for them", all)
+	}
 }

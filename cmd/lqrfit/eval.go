@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -17,6 +18,7 @@ type evalFlags struct {
 	common
 	policy string
 	demos  demoFlags
+	delay  countFlag
 }
 
 // evaluation is the JSON that eval prints.
@@ -42,6 +44,7 @@ Q, R, S and W. A missing Q, R or W is taken to be the identity.`,
 	f.addSystem(cmd)
 	fileFlag(cmd, &f.policy, "policy", `a JSON `+"`file`"+` with the gain "K", for u = Kx (required)`, true)
 	f.demos.add(cmd)
+	cmd.Flags().Var(&f.delay, "delay", "the `steps` by which the expert reacts late (default as the policy records)")
 	f.addJSON(cmd)
 	return cmd
 }
@@ -102,6 +105,9 @@ func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files
 		return d, err
 	}
 	recorded, err := files.ReadDescription(f.policy)
+	if err == nil {
+		d, err = d.WithTimeConstants(recorded.TimeConstants)
+	}
 	switch {
 	case err != nil || recorded.IsZero():
 		return d, err
@@ -115,6 +121,18 @@ func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files
 	maps.Copy(recorded.Limits, d.Limits)
 	d.Limits = recorded.Limits
 	return d, nil
+}
+
+// expertDelay returns the one given, or else the one that the policy records.
+func (f *evalFlags) expertDelay(cmd *cobra.Command, system *files.System) (int, error) {
+	if f.delay.given && !f.delay.auto {
+		return f.delay.count, nil
+	}
+	delay, err := files.ReadDelay(f.policy)
+	if delay > 0 {
+		note(cmd, fmt.Sprintf("pairing each input with the state %s before it, as %s records; --delay 0 does not", spellSteps(delay, system.Dt), f.policy))
+	}
+	return delay, err
 }
 
 func exactCost(cmd *cobra.Command, system *files.System, policy *lti.Policy) (float64, error) {
@@ -135,13 +153,32 @@ func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *l
 		return nil, 0, err
 	}
 	rms, predicted := make([]float64, len(system.Inputs)), make([]float64, len(system.Inputs))
-	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
+	delay, err := f.expertDelay(cmd, system)
+	if err != nil {
+		return nil, 0, err
+	}
+	var waiting [][]float64 // the states that have yet to be answered
+	_, err = f.demos.each(cmd, system, func(d demonstration) error {
+		if delay > 0 {
+			if !d.follows {
+				waiting = nil
+			}
+			waiting = append(waiting, slices.Clone(d.x))
+			if len(waiting) <= delay {
+				return nil
+			}
+			d.x, waiting = waiting[0], waiting[1:]
+		}
+		rows++
 		err := policy.At(d.step).Apply(predicted, d.x)
 		for i, v := range d.u {
 			rms[i] = math.Hypot(rms[i], max(lower[i], min(upper[i], predicted[i]))-v)
 		}
 		return err
 	})
+	if err == nil && rows == 0 {
+		err = fmt.Errorf("the delay is %s, and no run is longer than that", spellSteps(delay, 0))
+	}
 	for i := range rms {
 		rms[i] /= math.Sqrt(float64(rows))
 	}

@@ -100,7 +100,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	f.settings.Progress = status.following(record)
 	f.bayes.Progress = f.settings.Progress
 
-	f.asIs = f.asIs || f.settings.Paper
+	f.expert.asIs = f.expert.asIs || f.settings.Paper
 	log := longestStretch{plant: system.Plant}
 	diagnosis := diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine}
 	problem, rows, err := f.read(cmd, system, func(d demonstration) {
@@ -112,25 +112,29 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	status.clear()
+	for _, finding := range f.found.done {
+		note(cmd, finding)
+	}
 	o := &outcome{
-		system: system, description: f.demos.description, method: f.method,
+		system: system, description: f.demos.description, method: f.method, expert: problem.Expert, findings: f.found.done,
 		rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{},
 	}
 	o.result, o.plain, err = f.fit(cmd.Context(), problem)
 	status.clear()
 	// A doubt about the log may well explain a failure.
-	f.doubts = append(diagnosis.warnings(cmd.Context()), f.doubts...)
+	f.found.doubts = append(diagnosis.warnings(cmd.Context()), f.found.doubts...)
 	if doubt := log.longest.Doubt(system.States, system.Inputs); doubt != "" {
-		f.doubts = append(f.doubts, doubt)
+		f.found.doubts = append(f.found.doubts, doubt)
 	}
 	if err != nil {
-		for _, doubt := range f.doubts {
+		for _, doubt := range f.found.doubts {
 			warn(cmd, doubt)
 		}
 		return err
 	}
 	o.nameStates()
-	for i, doubt := range f.doubts {
+	for i, doubt := range f.found.doubts {
 		o.result.Warnings = slices.Insert(o.result.Warnings, i, fit.Warning{Message: doubt})
 	}
 	for _, w := range o.result.Warnings {

@@ -84,3 +84,31 @@ func parseLimit(text string, none float64) float64 {
 	}
 	return v
 }
+
+// spellLimits returns a range as --limit takes it.
+func spellLimits(lower, upper float64) string {
+	text := func(v float64) string {
+		if math.IsInf(v, 0) {
+			return ""
+		}
+		return strconv.FormatFloat(v, 'g', -1, 64)
+	}
+	if lower == -upper {
+		return text(upper)
+	}
+	return text(lower) + ":" + text(upper)
+}
+
+// nearLimits returns the finite ends of a range, rounded for a sentence.
+func nearLimits(lower, upper float64) string {
+	low, high := fmt.Sprintf("%.3g", lower), fmt.Sprintf("%.3g", upper)
+	switch {
+	case math.IsInf(lower, 0):
+		return high
+	case math.IsInf(upper, 0):
+		return low
+	case low == "-"+high:
+		return "±" + high
+	}
+	return low + " and " + high
+}

@@ -17,6 +17,8 @@ type outcome struct {
 	system        *files.System
 	description   files.Description
 	method        string
+	expert        fit.Expert
+	findings      []string
 	rows, skipped int
 	result, plain *fit.Result
 	// takesCrossTerm reports whether --cross-term could be added to the flags.
@@ -47,6 +49,10 @@ func (o *outcome) file() *files.Policy {
 	file.Fit = &files.Fit{
 		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows, Skipped: o.skipped,
 		Backend: string(r.Backend), Stop: string(r.Stop), Iterations: r.Iterations, Descended: r.Descended,
+		EffectiveRows: r.EffectiveRows, Findings: o.findings,
+	}
+	if e := (files.Expert{Delay: o.expert.Delay, NoiseOrder: o.expert.NoiseOrder, SensorNoise: o.expert.SensorNoise, CheckBlocks: o.expert.CheckBlocks}); e != (files.Expert{}) {
+		file.Expert = &e
 	}
 	for _, w := range r.Warnings {
 		file.Warnings = append(file.Warnings, w.Message)
@@ -75,6 +81,9 @@ func (o *outcome) file() *files.Policy {
 func (o *outcome) describe(p *page) {
 	r, s := o.result, o.system
 	p.line("Fitted %d demonstrations with %s (backend %s)", o.rows, o.method, r.Backend)
+	if o.expert.CheckBlocks || o.expert.NoiseOrder > 0 || o.expert.SensorNoise {
+		p.line("They are worth about %.0f independent ones.", r.EffectiveRows)
+	}
 	p.policy(s, r.Policy)
 	if u := r.Uncertainty; u != nil {
 		p.section("90%% intervals for K, from")
@@ -132,7 +141,7 @@ func (o *outcome) advise(p *page) {
 		"Check the units and sample time of A and B, and the sign of the inputs. If the expert holds a set point, add --affine.")
 	add(warned(fit.NotLQRLike) && steady && o.plain.Stable && o.takesCrossTerm,
 		"The regression's gain is stable: --cross-term asks only for stability, and would fit it.")
-	add(steady && o.method == "admm" && o.rows < 10*len(o.system.States),
+	add(steady && o.method == "admm" && r.EffectiveRows < float64(10*len(o.system.States)),
 		"With this few demonstrations, --method bayes gives error bars, and often a cheaper policy.")
 	add(r.Uncertainty != nil && r.Uncertainty.ExcessCost > 0.1,
 		"Collect more demonstrations, or say what you know: --typical-states, --diagonal-q, --guess.")

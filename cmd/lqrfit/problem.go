@@ -2,10 +2,10 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/fit"
@@ -17,9 +17,8 @@ type problemFlags struct {
 	// problem holds the fields that a flag sets directly.
 	problem fit.Problem
 
-	// asIs forbids inferring anything of the expert. Doubts are what was found but could not be allowed for.
-	asIs   bool
-	doubts []string
+	expert expertFlags
+	found  findings
 
 	loss                         string
 	huberM, ridge, guessWeight   float64
@@ -28,7 +27,7 @@ type problemFlags struct {
 
 func (f *problemFlags) addProblem(cmd *cobra.Command) {
 	flags, p := cmd.Flags(), &f.problem
-	flags.BoolVar(&f.asIs, "as-is", false, "infer nothing from the rows, such as saturation; what you state still holds")
+	f.expert.add(cmd)
 	choiceFlag(cmd, &f.loss, "loss", "the loss of each residual", "square", "huber", "l1")
 	flags.Float64Var(&f.huberM, "huber-m", 1, "the residual `M` beyond which the Huber loss is linear")
 	flags.StringVar(&f.demos.weightColumn, "weight-column", "", "the `name` of a column that weighs each row")
@@ -65,58 +64,58 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe fu
 	if p.Expert.Lower, p.Expert.Upper, err = limitsOf(f.demos.description.Limits, system.Inputs); err != nil {
 		return p, 0, err
 	}
-	// The square loss needs only a summary, whose size does not grow with the file.
+	settings := f.expert.state(cmd, &p.Expert)
+	if err := f.fitFilters(cmd, system, p, settings); err != nil {
+		return p, 0, err
+	}
+
+	// The square loss needs only a summary, whose size does not grow with the log, and
+	// an excerpt to model the expert from.
 	var summary *fit.Summary
-	if f.loss == "square" && len(f.demos.description.Limits) == 0 {
+	kept := keepRows(p.Plant, math.MaxInt)
+	if f.loss == "square" {
+		kept = keepRows(p.Plant, inspectedNumbers)
 		if summary, err = fit.NewSummary(p.Plant); err != nil {
 			return p, 0, err
 		}
 	}
-	var states, inputs []float64
+	keeps := summary == nil || settings != nil || !flawless(p.Expert)
 	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
 		observe(d)
-		if summary == nil || !f.asIs && len(states)+len(inputs) < inspectedNumbers {
-			states, inputs, p.RowWeights = append(states, d.x...), append(inputs, d.u...), append(p.RowWeights, d.weight)
-			if p.Plant.Horizon() > 0 {
-				p.Steps = append(p.Steps, d.step)
-			}
+		if keeps {
+			kept.add(d)
 		}
 		if summary == nil {
 			return nil
 		}
 		return summary.AddAt(d.step, d.weight, d.x, d.u)
 	})
-	if err != nil {
-		return p, 0, err
+	if err == nil && settings != nil {
+		p.Expert, err = f.infer(cmd, system, kept.into(p), settings)
 	}
-	if kept := len(p.RowWeights); kept > 0 {
-		p.States, p.Inputs = mat.NewDense(kept, len(system.States), states), mat.NewDense(kept, len(system.Inputs), inputs)
+	if summary != nil && flawless(p.Expert) {
+		p.Summary = summary
+		return p, rows, err
 	}
-	if saturated := !f.asIs && f.inferLimits(cmd, system, &p, rows); summary != nil && !saturated {
-		p.Summary, p.States, p.Inputs, p.Steps, p.RowWeights = summary, nil, nil, nil, nil
+	if kept.Len() < rows {
+		f.found.done = append(f.found.done, fmt.Sprintf("the model of the expert needs the rows themselves, so the fit takes %d of the %d, in stretches spread over the log", kept.Len(), rows))
 	}
-	return p, rows, nil
+	return kept.into(p), rows, err
 }
 
-// inspectedNumbers bounds what is kept of a streamed log, to look for saturation in.
-const inspectedNumbers = 500_000
-
-// inferLimits adds the limits that the rows of p show to p and to the log's
-// description, and reports whether it did. Where it cannot, it warns of them.
-func (f *problemFlags) inferLimits(cmd *cobra.Command, system *files.System, p *fit.Problem, rows int) (added bool) {
-	for _, s := range findSaturation(cmd.Context(), *p) {
-		name, finding := system.Inputs[s.input], s.describe(system.Inputs)
-		switch {
-		case f.loss != "square":
-			f.doubts = append(f.doubts, finding+", which weakens the fitted gain: only the square loss can allow for that")
-		case len(p.RowWeights) < rows || !s.sure || f.demos.description.Limits[name] != "":
-			f.doubts = append(f.doubts, fmt.Sprintf("%s inspected, which weakens the fitted gain unless it is allowed for: if that is right, add --limit '%s = %s'", finding, name, s.spelling()))
-		default:
-			p.Expert.Lower[s.input], p.Expert.Upper[s.input], f.demos.description.Limits[name], added = s.lower, s.upper, s.spelling(), true
-			note(cmd, finding+"; there the expert is taken to have wanted at least that much (--as-is turns this off)")
+// infer returns the expert that the rows of p show, and records what it found.
+func (f *problemFlags) infer(cmd *cobra.Command, system *files.System, p fit.Problem, settings *fit.InferSettings) (fit.Expert, error) {
+	in, err := fit.InferExpert(cmd.Context(), p, settings)
+	if err != nil {
+		return p.Expert, err
+	}
+	for _, s := range in.Saturated {
+		if s.Adopted {
+			f.demos.description.Limits[system.Inputs[s.Input]] = spellLimits(s.Lower, s.Upper)
 		}
 	}
-	return added
+	f.found.describe(in, p, system)
+	return in.Expert, nil
 }
 
 func (f *problemFlags) readMatrices(p *fit.Problem, system *files.System) (err error) {

@@ -17,8 +17,10 @@ type Condensed struct {
 	// the expert is expected to have wanted.
 	Completed *Log
 	// X and U are a few rows of unit weight. Least squares on them gives the most
-	// likely gain, with the squared error that it has on the completed rows.
+	// likely gain, and leaves the squared error that this gain has on the log.
 	X, U *dense.Matrix
+	// Worth is the number of sound rows that would fix the least certain input's gain as well.
+	Worth float64
 
 	// variances holds, for each input, the covariance of that gain as a multiple of
 	// (XᵀX)⁻¹ times that squared error. For N sound rows it would be about 1/N.
@@ -45,50 +47,76 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	completed, gains := log.U.Clone(), dense.New(m, n)
-	var covariances []*dense.Matrix
-	for _, l := range a.laws {
-		s.predict(l)
-		p := s.precisionOf(l)
-		if p == nil || math.IsInf(a.deviance(), 0) {
-			return nil, errTooFew
-		}
-		for t, age := range s.Age {
-			if age >= l.from {
-				completed.Set(t, l.input, s.scratch.completed[t])
-			}
-		}
-		copy(gains.Row(l.input), l.gain())
-		covariances = append(covariances, p.covariance(checked))
+	if a.laws == nil || math.IsInf(a.deviance(), 0) {
+		return nil, errTooFew
 	}
-
-	c := &Condensed{Completed: (&Log{X: log.X, U: completed, Weights: log.Weights, Age: log.Age}).Aligned(f.Delay, f.reach()), variances: make([]float64, m)}
-	rows := (&Log{X: s.states, U: completed, Weights: log.Weights, Age: log.Age}).Aligned(f.Delay, f.reach())
-	roots := make([]float64, len(rows.Weights))
-	for t, weight := range rows.Weights {
-		roots[t] = math.Sqrt(weight)
-	}
-	x := rows.X.ScaleBy(roots, nil)
-	gram, residuals := dense.New(n, n).TMul(x, x), rows.U.ScaleBy(roots, nil).AddMulT(-1, x, gains).T()
 
 	// The inputs share one design, so it takes the mean shape of their covariances.
 	// Its size gives predictions the mean variance that the rows themselves would.
-	shape, misses := dense.New(n, n), make([]float64, m)
-	for k, l := range a.laws {
-		misses[l.input] = max(floats.Norm(residuals.Row(l.input), 2), leastNoise*s.sizes[l.input]*floats.Norm(roots, 2))
-		size := floats.Dot(gram.Data, covariances[k].Data) / float64(n)
-		shape.Add(1/size/float64(len(a.laws)), covariances[k])
-		c.variances[l.input] = size / misses[l.input] / misses[l.input]
+	c, completed := &Condensed{Worth: math.Inf(1), variances: make([]float64, m)}, *log
+	gains, shape, misses := dense.New(m, n), dense.New(n, n), make([]float64, m)
+	completed.U = log.U.Clone()
+	for _, l := range a.laws {
+		s.predict(l)
+		p := s.precisionOf(l)
+		if p == nil {
+			return nil, errTooFew
+		}
+		s.complete(completed.U, l)
+		covariance, all, free := p.covariance(checked), s.scatterOf(l, false), s.scatterOf(l, true)
+		squares := max(free.squares/free.weight, math.Pow(leastNoise*s.sizes[l.input], 2)) * all.weight
+		size := all.predictionVariance(covariance)
+		copy(gains.Row(l.input), l.gain())
+		shape.Add(1/size/float64(len(a.laws)), covariance)
+		misses[l.input], c.variances[l.input] = math.Sqrt(squares), size/squares
+		c.Worth = min(c.Worth, l.free, squares/all.weight*free.weight/free.predictionVariance(covariance))
 	}
 	root := factor(shape)
 	if root == nil {
 		return nil, errTooFew
 	}
 	design := root.CholeskySolve(root.T()).T()
-	c.X, c.U = dense.Product(design, s.basis), dense.New(n, m).MulT(design, gains)
+	c.Completed, c.X, c.U = completed.Aligned(f.Delay, f.reach()), dense.Product(design, s.basis), dense.New(n, m).MulT(design, gains)
 	c.X.AppendRow(make([]float64, c.X.Cols))
 	c.U.AppendRow(misses)
 	return c, nil
 }
 
-var errTooFew = valid.Errorf("Expert", "has more to fit than the rows allow: too few are unsaturated, or the runs are too short")
+// complete writes l's expected inputs into u. The workspace must be at l.
+func (s *series) complete(u *dense.Matrix, l *law) {
+	for t, age := range s.Age {
+		if age >= l.from {
+			u.Set(t, l.input, s.scratch.completed[t])
+		}
+	}
+}
+
+// scatter holds weighted sums over some rows: of their states' outer products, of
+// their squared errors under a gain alone, and of one.
+type scatter struct {
+	gram            *dense.Matrix
+	squares, weight float64
+}
+
+// scatterOf returns that of the rows that count for l, or of the unsaturated ones.
+func (s *series) scatterOf(l *law, onlyFree bool) (sums scatter) {
+	x := dense.New(len(s.Age), s.states.Cols)
+	for t, u := range s.inputs.Row(l.input) {
+		if side, _ := l.levels.side(u); s.Age[t] >= l.from && (side == 0 || !onlyFree) {
+			state, weight := s.states.Row(t-l.delay), s.Weights[t]
+			miss := u - floats.Dot(l.gain(), state)
+			floats.ScaleTo(x.Row(t), math.Sqrt(weight), state)
+			sums.squares, sums.weight = sums.squares+weight*miss*miss, sums.weight+weight
+		}
+	}
+	sums.gram = dense.New(x.Cols, x.Cols).TMul(x, x)
+	return sums
+}
+
+// predictionVariance sums, over the rows and for each unknown, the variance that
+// the gain's covariance gives a prediction. In least squares that is the noise's own.
+func (s scatter) predictionVariance(covariance *dense.Matrix) float64 {
+	return floats.Dot(s.gram.Data, covariance.Data) / float64(s.gram.Rows)
+}
+
+var errTooFew = valid.Errorf("Expert", "has more to fit than the rows allow: too few inputs are neither zero nor saturated, or the runs are too short")

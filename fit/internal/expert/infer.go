@@ -18,8 +18,6 @@ type Findings struct {
 	Colour    *dense.Matrix // each input's autoregression, or nil
 	// Inconsistent reports whether blocks of the log disagree about the gain even so.
 	Inconsistent bool
-	// Deviance is twice the negative log likelihood of a row, up to a constant.
-	Deviance float64
 }
 
 // Infer looks for the wanted flaws, in a log for each stage that has rows. With
@@ -37,9 +35,9 @@ func Infer(ctx context.Context, logs []*Log, stated Flaws, wanted Wanted) (*Find
 	}
 
 	// The other flaws are sought as if every pile were saturation, which loses little if it is not.
-	piles := slices.Clone(stated.Limits)
-	for input := 0; wanted.Saturation && input < len(piles); input++ {
-		piles[input] = piles[input].withPiles(inputOf(stages, input))
+	piles := stated.Limits
+	if wanted.Saturation {
+		piles = withPiles(stages, piles)
 	}
 	assumed := withSure(stages, stated, piles)
 	a, found := explain(assumed), new(Findings)
@@ -55,9 +53,18 @@ func Infer(ctx context.Context, logs []*Log, stated Flaws, wanted Wanted) (*Find
 		a = explain(confirmed)
 	}
 
-	found.Flaws, found.Colour, found.Deviance = a.Flaws, a.colour(len(piles)), a.deviance()/float64(stages[0].rowsFrom(a.reach()))
+	found.Flaws, found.Colour = a.Flaws, a.colour(len(piles))
 	found.Inconsistent = wanted.Inconsistency && stages[0].inconsistent(a)
 	return found, ctx.Err()
+}
+
+// withPiles returns the limits narrowed to where each input piles up.
+func withPiles(stages []*series, limits []Range) []Range {
+	narrowed := make([]Range, len(limits))
+	for input, r := range limits {
+		narrowed[input] = r.withPiles(inputOf(stages, input))
+	}
+	return narrowed
 }
 
 // withSure returns f with those of the limits that it did not state, and that leave enough rows.

@@ -27,9 +27,11 @@ type Model struct {
 	// DesignEffects holds, for each input, how many of the rows tell as much as one
 	// independent row would.
 	DesignEffects []float64
-	Regularizers  Regularizers
-	Bounds        Bounds
-	Form          Form
+	// Worth is the number of sound rows that would tell as much, or 0 if that is Count.
+	Worth        float64
+	Regularizers Regularizers
+	Bounds       Bounds
+	Form         Form
 
 	// Given is the user's units, and Typical those in which every demonstrated
 	// signal has a size of one.

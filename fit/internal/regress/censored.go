@@ -3,6 +3,7 @@ package regress
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/dense"
@@ -59,6 +60,7 @@ func WithCensoredNoise(ctx context.Context, md *model.Model) (*model.Model, erro
 			}
 		}
 	}
+	out.Worth = min(md.Count(), slices.Min(spare)+float64(md.Width))
 	out.Loss.Scales = make([]float64, md.M)
 	for i, size := range md.Typical.U {
 		out.Loss.Scales[i] = withNoisePrior(size*math.Sqrt(low[i]*high[i]), size, spare[i])

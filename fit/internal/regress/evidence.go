@@ -98,17 +98,19 @@ func (e *Evidence) Prefers(g, other model.Gains) bool {
 
 // FarWorse reports whether g is worse than the plain fit by more than chance
 // explains, and by enough to matter: by a tenth of its loss and 3% of the inputs,
-// or by a hundred times its loss and 5% of the gain.
+// or by a hundred times its loss and 2% of the gain.
 func (e *Evidence) FarWorse(g model.Gains) bool {
-	const confidence, ofLoss, ofInputs, overwhelming, ofGain = 0.9999, 0.1, 0.03, 100, 0.05
+	const confidence, ofLoss, ofInputs, overwhelming, ofGain = 0.9999, 0.1, 0.03, 100, 0.02
 	md, excess := e.md, e.misfit(g)
-	floats.Mul(excess, md.DesignEffects)                              // as if every row were independent
-	share := floats.Sum(excess) / (e.Noise.Spare * float64(md.M) / 2) // the square loss is half a nat a residual
+	share := 0.0
+	for i, effect := range md.DesignEffects {
+		share += excess[i] * max(1, effect) / (e.Noise.Spare * float64(md.M) / 2) // the square loss is half a nat a residual
+	}
 	if !e.rulesOut(g, confidence) || share < ofLoss {
 		return false
 	}
 	for i, deviation := range e.Noise.Deviation {
-		if deviation*md.Typical.InverseU[i]*math.Sqrt(2*excess[i]/md.Count()) > ofInputs {
+		if deviation*md.Typical.InverseU[i]*math.Sqrt(2*excess[i]*md.DesignEffects[i]/md.Count()) > ofInputs {
 			return true
 		}
 	}

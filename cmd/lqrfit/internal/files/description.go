@@ -18,6 +18,8 @@ type Description struct {
 	RunColumn  string            `json:"run_column,omitempty"`
 	// Limits holds where each named input saturates, as "4" or "0:10".
 	Limits map[string]string `json:"limits,omitempty"`
+	// TimeConstants holds those that were fitted, by their calls of rate as first written.
+	TimeConstants map[string]float64 `json:"time_constants,omitempty"`
 }
 
 // IsZero reports whether d describes nothing.
@@ -32,6 +34,16 @@ func (d Description) WithStep(dt float64) signals.Description {
 		out.Signals = append(out.Signals, signals.Signal{Name: name, Expr: d.Signals[name]})
 	}
 	return out
+}
+
+// WithTimeConstants returns d with these written into its open rates, and recorded.
+func (d Description) WithTimeConstants(constants map[string]float64) (Description, error) {
+	closed, err := d.WithStep(0).WithTimeConstants(constants)
+	d.Signals, d.Where, d.TimeConstants = map[string]string{}, closed.Where, constants
+	for _, signal := range closed.Signals {
+		d.Signals[signal.Name] = signal.Expr
+	}
+	return d, err
 }
 
 // Description returns the system file's description of its logs.
@@ -59,6 +71,15 @@ func parseDescription(o object) (d Description, err error) {
 	}
 	if d.Limits, err = parseLimits(o["limits"]); err != nil {
 		return d, err
+	}
+	constants, _ := o["time_constants"].(object)
+	for call, value := range constants {
+		if tau, ok := value.(float64); ok {
+			if d.TimeConstants == nil {
+				d.TimeConstants = map[string]float64{}
+			}
+			d.TimeConstants[call] = tau
+		}
 	}
 	d.Signals, err = parseSignals(o["signals"])
 	return d, err

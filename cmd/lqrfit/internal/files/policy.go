@@ -58,6 +58,10 @@ type Fit struct {
 	Iterations int       `json:"iterations"`
 	Descended  bool      `json:"descended"`
 
+	EffectiveRows float64  `json:"effective_rows"`
+	Expert        *Expert  `json:"expert,omitempty"`
+	Findings      []string `json:"findings,omitempty"`
+
 	Low        [][]float64 `json:"K_low,omitempty"`
 	High       [][]float64 `json:"K_high,omitempty"`
 	ExcessCost *float64    `json:"expected_excess_cost,omitempty"`
@@ -65,6 +69,27 @@ type Fit struct {
 
 	Unexcited []string `json:"unexcited_states,omitempty"`
 	Warnings  []string `json:"warnings,omitempty"`
+}
+
+// Expert is the model of the expert that a fit used, but for the limits, which are
+// in the description.
+type Expert struct {
+	Delay       int  `json:"delay"`
+	NoiseOrder  int  `json:"noise_order"`
+	SensorNoise bool `json:"sensor_noise"`
+	CheckBlocks bool `json:"check_blocks"`
+}
+
+// ReadDelay reads the expert's delay that a policy file records, or 0.
+func ReadDelay(path string) (int, error) {
+	return read(path, func(o object) (int, error) {
+		expert, _ := o["expert"].(object)
+		delay, isNumber := expert["delay"].(float64)
+		if expert["delay"] != nil && (!isNumber || delay != float64(int32(delay)) || delay < 0) {
+			return 0, fmt.Errorf(`the expert's "delay" is %s, but must be a whole number of steps`, describe(expert["delay"]))
+		}
+		return int(delay), nil
+	})
 }
 
 // NewPolicy returns the file for a policy, with the fields that all methods share.
