@@ -80,3 +80,14 @@ func BenchmarkCancel(b *testing.B) {
 		})
 	}
 }
+
+// Each inference is followed by the fit that it calls for.
+func BenchmarkInference(b *testing.B) {
+	for _, c := range flawedLogs {
+		p := flawedLog(1, 4, 2, c.flaw, 1000).problem()
+		byDefault.benchmark(b, c.name+"/as it is", p)
+		method(func(ctx context.Context, p fit.Problem) (*fit.Result, error) {
+			return byDefault(ctx, inferred(b, p))
+		}).benchmark(b, c.name+"/inferred", p)
+	}
+}

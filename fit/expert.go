@@ -112,15 +112,21 @@ func (e Expert) limits(m int) ([]expert.Range, error) {
 // flaws f. It sets md's design effects, and censors its loss if saturation remains.
 func (p Problem) readThrough(ctx context.Context, md *model.Model, f expert.Flaws) ([]*model.Batch, error) {
 	condenses := p.Expert.filtered() || p.Expert.CheckBlocks
-	if !condenses && slices.ContainsFunc(f.Limits, expert.Range.Limited) {
-		md.Loss.Kind = model.Censored
-	}
-	if !condenses && f.Delay == 0 {
+	saturates := slices.ContainsFunc(f.Limits, expert.Range.Limited)
+	if !condenses && !saturates && f.Delay == 0 {
 		return p.readData(ctx, md)
 	}
 	logs, err := p.readLogs(ctx, md)
 	if err != nil {
 		return nil, err
+	}
+	// Condensing is far quicker than a search that visits every saturated row.
+	condenses = condenses || saturates && !md.Finite() && logs[0].Ample(f)
+	if saturates && !condenses {
+		md.Loss.Kind = model.Censored
+	}
+	if !condenses && f.Delay == 0 {
+		return p.readData(ctx, md)
 	}
 	if longest := slices.Max(logs[0].Age) + 1; f.Delay >= longest {
 		return nil, valid.Errorf("the delay", "is %d steps, but the longest run has only %d rows", f.Delay, longest)

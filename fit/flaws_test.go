@@ -2,12 +2,15 @@ package fit_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
@@ -87,3 +90,113 @@ func (s scenario) coverage(u *fit.Uncertainty) (share float64) {
 }
 
 func sound(e fit.Expert) bool { return reflect.DeepEqual(e, fit.Expert{}) }
+
+// slowPlant returns a plant whose states move little in a step, as in a real log.
+func slowPlant(rng *rand.Rand, n, m int) scenario {
+	return scenario{A: rowsOf(Sum(identity(n, 0.98), Gaussian(rng, n, n, 0.03))), B: rowsOf(Gaussian(rng, n, m, 0.03))}
+}
+
+var flawedLogs = []struct {
+	name string
+	flaw
+	cost, coverage float64
+}{
+	{"none", flaw{}, 1.01, 0.75},
+	{"colour", flaw{correlation: 0.9}, 1.01, 0.75},
+	{"saturation", flaw{limit: 1}, 1.02, 0.75},
+	{"delay", flaw{delay: 2}, 1.01, 0.75},
+	{"sensors", flaw{sensor: 0.3}, 1.04, 0.65},
+	{"saturation, delay and colour", flaw{limit: 1, delay: 2, correlation: 0.9}, 1.05, 0.75},
+	{"sensors and colour", flaw{sensor: 0.3, correlation: 0.9}, 1.1, 0.65},
+}
+
+func expectFlawsAllowedFor(t *testing.T, plants []scenario, rows int, estimate, sample method) {
+	for _, c := range flawedLogs {
+		t.Run(fmt.Sprint(c.name, "/", rows), func(t *testing.T) {
+			t.Parallel()
+			var blind, ours, means, covered []float64
+			rng := Rand(uint64(rows))
+			for _, plant := range plants {
+				s, ok := plant.flawed(rng, c.flaw, rows)
+				if !ok {
+					continue
+				}
+				p := inferred(t, s.problem())
+				r := sample.certified(t, p)
+				ours, means = append(ours, s.score(estimate.certified(t, p))), append(means, s.score(r))
+				covered = append(covered, s.coverage(r.Uncertainty))
+				if *full {
+					blind = append(blind, s.score(estimate.certified(t, s.problem())))
+				}
+			}
+			cost, coverage := max(geometricMean(ours), geometricMean(means)), stat.Mean(covered, nil)
+			t.Logf("%d logs: cost %.3f, and %.3f for bayes, with a coverage of %.2f", len(ours), geometricMean(ours), geometricMean(means), coverage)
+			if blind != nil {
+				t.Logf("taken as they are: cost %.3f", geometricMean(blind))
+			}
+			if !(cost <= c.cost && coverage >= c.coverage) {
+				t.Errorf("want a cost of at most %v, and a coverage of at least %v", c.cost, c.coverage)
+			}
+		})
+	}
+}
+
+func TestFlawsAreAllowedFor(t *testing.T) {
+	t.Parallel()
+	plants := slices.Repeat([]scenario{doubleIntegrator(), cartPole(), laneKeeping(), aircraft(t)}, 2)
+	expectFlawsAllowedFor(t, plants, 1000, byMode, bayes(fit.BayesSettings{Chains: 4}))
+}
+
+func TestFlawsOnPublishedPlants(t *testing.T) {
+	if !*full {
+		t.Log("a tenth of the logs; -full takes all")
+	}
+	var plants []scenario
+	for _, name := range []string{
+		"aircraft_ac1", "batch_reactor_rea1", "cartpole", "double_integrator", "l1011_aircraft", "satellite", "ship_heading", "vtol_helicopter_he1",
+		"bus_lateral", "chemical_plant", "distillation8", "power_system_psm",
+	} {
+		plants = append(plants, Records[scenario](t, Shared(t, "plants", name+".json"))[0])
+	}
+	if !*full {
+		expectFlawsAllowedFor(t, plants[:6], 3000, byMode, bayes(fit.BayesSettings{Chains: 4}))
+		return
+	}
+	for _, rows := range []int{300, 3000} {
+		expectFlawsAllowedFor(t, slices.Repeat(plants, 5), rows, byDefault, byBayes)
+	}
+}
+
+func TestSoundLogsShowNoFlaw(t *testing.T) {
+	t.Parallel()
+	const logs = 300
+	rng, alarms := Rand(1), 0
+	for k := range logs {
+		s, _ := slowPlant(rng, 2+k%4, 1+k%2).flawed(rng, flaw{shuffled: k%3 == 0}, []int{8, 30, 100, 300, 1000}[k%5])
+		if !sound(inferred(t, s.problem()).Expert) {
+			alarms++
+		}
+	}
+	if t.Logf("%d of %d", alarms, logs); alarms > logs/50 {
+		t.Error("want at most 2%")
+	}
+}
+
+func TestHalvesOfDrivingLogsAgree(t *testing.T) {
+	system := Records[scenario](t, Shared(t, "driving", "system.json"))[0]
+	overlaps, entries := 0, 0
+	for _, record := range readCSV(t, "driving", "expected.txt") {
+		s := system.withDemonstrations(t, "driving", record[0])
+		late, half := s, len(s.X)/2
+		late.X, late.U = s.X[half:], s.U[half:]
+		a, b := byBayes.certified(t, inferred(t, s.first(half).problem())).Uncertainty, byBayes.certified(t, inferred(t, late.problem())).Uncertainty
+		for j := range s.A {
+			if entries++; a.Low.At(0, j) <= b.High.At(0, j) && b.Low.At(0, j) <= a.High.At(0, j) {
+				overlaps++
+			}
+		}
+	}
+	if t.Logf("%d of %d intervals overlap", overlaps, entries); 5*overlaps < 4*entries {
+		t.Error("want at least 80%")
+	}
+}

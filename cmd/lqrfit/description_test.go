@@ -30,26 +30,23 @@ func near(got Rows, want []float64, tolerance float64) bool {
 	return len(got) == 1 && slices.EqualFunc(got[0], want, func(g, w float64) bool { return math.Abs(g/w-1) < tolerance })
 }
 
+// Each rig is given only what its owner knows. Limits and filters must be found.
 func TestRigsGiveTheirTrueGain(t *testing.T) {
 	for rig, args := range map[string][]string{
-		"acrobot": {
-			"--signal", "pos_filt1 = wrap(pos_filt1 - pi)", "--signal", "tau_con2 = tau_con2 - tau_fric2",
-		},
-		"pendubot": {
-			"--signal", "pos_filt1 = wrap(pos_filt1 - pi)", "--signal", "pos_filt2 = wrap(pos_filt2)",
-			"--signal", "tau_con1 = tau_con1 - tau_fric1", "--where", "time > 4.42",
-		},
+		"acrobot":  {"--signal", "pos_filt1 = wrap(pos_filt1 - pi)"},
+		"pendubot": {"--signal", "pos_filt1 = wrap(pos_filt1 - pi)", "--where", "time > 4.41", "--cross-term"},
 		"qube": {
-			"--signal", "theta = theta - target_theta", "--signal", "theta_dot = rate(theta - target_theta, 0.02)",
-			"--signal", "alpha = alpha - target_alpha", "--signal", "alpha_dot = rate(alpha - target_alpha, 0.02)",
-			"--where", "t > 3.9",
+			"--signal", "theta = theta - target_theta", "--signal", "theta_dot = rate(theta - target_theta)",
+			"--signal", "alpha = alpha - target_alpha", "--signal", "alpha_dot = rate(alpha - target_alpha)", "--cross-term",
 		},
 	} {
 		file := func(name string) string { return Shared(t, "rigs", rig, name) }
 		want := Records[reply](t, file("true-policy.json"))[0].K[0]
-		got, _, stderr := described(t, "fit --cross-term", append(args, "--system", file("system.json"), "--demos", file("raw.csv"))...)
-		if !near(got.K, want, 1e-3) || strings.Contains(stderr, "warning") {
-			t.Errorf("%s: got %v, want %v\n%s", rig, got.K, want, stderr)
+		for _, method := range []string{"admm", "bayes"} {
+			got, _, stderr := described(t, "fit --method "+method, append(args, "--system", file("system.json"), "--demos", file("raw.csv"))...)
+			if t.Logf("%s, %s: %.6g", rig, method, got.K); !near(got.K, want, 0.01) || strings.Contains(stderr, "warning") {
+				t.Errorf("want %v\n%s", want, stderr)
+			}
 		}
 	}
 }

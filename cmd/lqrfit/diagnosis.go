@@ -14,6 +14,8 @@ type diagnosis struct {
 	demos  *demoFlags
 	system *files.System
 	affine bool
+	// written is the description before any filter was fitted, since one that was fitted to a faulty log is no advice.
+	written files.Description
 
 	log *diagnose.Log
 	// table is the cursor of the current table.
@@ -48,7 +50,7 @@ func (g *diagnosis) openTable() {
 		others := slices.DeleteFunc(slices.Clone(titles), func(title string) bool { return title == "" })
 		g.log = diagnose.New(diagnose.Description{
 			States: naming[:n], Inputs: naming[n:], Others: others[:min(len(others), diagnose.MaxOthers)],
-			Signals: g.demos.description.Signals, Where: g.demos.description.Where, Affine: g.affine,
+			Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine,
 		})
 	}
 	g.columns = g.columns[:0]

@@ -39,8 +39,7 @@ func followAdvice(t *testing.T, args ...string) (flags []string, gain Rows) {
 			if key == "signal" {
 				key += m[3]
 			}
-			// The time constant of the filter in these logs.
-			taken[key] = "--" + m[1] + "=" + regexp.MustCompile(`rate\((\w+)\)`).ReplaceAllString(m[2], "rate($1, 0.02)")
+			taken[key] = "--" + m[1] + "=" + m[2]
 		}
 	}
 	t.Fatalf("the advice does not end; last came %q", flags)

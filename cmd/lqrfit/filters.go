@@ -19,7 +19,7 @@ const filterRows, filterCells = 4000, 4_000_000
 
 // fitFilters gives each rate of the log's description that has no time constant
 // the one that explains the expert best, and says so.
-func (f *problemFlags) fitFilters(cmd *cobra.Command, system *files.System, p fit.Problem, settings *fit.InferSettings) error {
+func (f *problemFlags) fitFilters(cmd *cobra.Command, system *files.System, p fit.Problem) error {
 	open := f.demos.description.WithStep(system.Dt)
 	calls, err := open.OpenRates()
 	if err != nil || calls == nil {
@@ -37,9 +37,8 @@ func (f *problemFlags) fitFilters(cmd *cobra.Command, system *files.System, p fi
 		return err
 	}
 	step := start.timeStep()
-	if settings == nil {
-		settings = &fit.InferSettings{KeepLimits: true, KeepDelay: true, KeepNoiseOrder: true}
-	}
+	// Even under --as-is, or a filter would take the blame for every other flaw.
+	settings := &fit.InferSettings{KeepDelay: f.expert.delay.kept(false), KeepNoiseOrder: f.expert.noiseOrder.kept(false)}
 	inSteps, err := fit.InferTimeConstants(cmd.Context(), len(calls), func(constants []float64) (fit.Problem, error) {
 		rows := keepRows(system.Plant, filterCells)
 		description, err := open.WithTimeConstants(named(constants, step))

@@ -102,7 +102,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 
 	f.expert.asIs = f.expert.asIs || f.settings.Paper
 	log := longestStretch{plant: system.Plant}
-	diagnosis := diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine}
+	diagnosis := diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine, written: f.demos.description}
 	problem, rows, err := f.read(cmd, system, func(d demonstration) {
 		status.countRow()
 		log.add(d)

@@ -65,7 +65,7 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe fu
 		return p, 0, err
 	}
 	settings := f.expert.state(cmd, &p.Expert)
-	if err := f.fitFilters(cmd, system, p, settings); err != nil {
+	if err := f.fitFilters(cmd, system, p); err != nil {
 		return p, 0, err
 	}
 

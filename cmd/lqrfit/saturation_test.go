@@ -79,13 +79,25 @@ func TestWavesAndTransientsAreNotSaturation(t *testing.T) {
 
 func TestSaturationThatCannotBeAllowedForIsWarnedOf(t *testing.T) {
 	for want, c := range map[string]struct {
-		rows  int
+		limit float64
 		flags string
-	}{"only the square loss": {300, " --loss huber"}, "add --limit 'torque = 2'": {inspectedNumbers/3 + 10, ""}} {
-		writeClipped(t, c.rows, 0.2, -2, 2, scattered())
+	}{"only the square loss": {2, " --loss huber"}, "add --limit 'torque = 0.01'": {0.01, ""}} {
+		writeClipped(t, 300, 0.2, -c.limit, c.limit, scattered())
 		if _, _, stderr := described(t, fitClipped+" --method plain"+c.flags); !strings.Contains(stderr, "warning: torque is saturated") || !strings.Contains(stderr, want) {
 			t.Errorf("got %s, want %q", stderr, want)
 		}
+	}
+}
+
+func TestSaturationLateInALongLogIsFound(t *testing.T) {
+	const rows = inspectedNumbers/5 + 30_000
+	rng := Rand(1)
+	writeClipped(t, rows, 0.01, -2, 2, func(row int) (float64, float64) {
+		size := 0.05 + float64(row/(rows-20_000))
+		return size * rng.NormFloat64(), size * rng.NormFloat64()
+	})
+	if got, _, stderr := described(t, fitClipped+" --method plain"); !near(got.K, []float64{-2, -3}, 0.01) || !strings.Contains(stderr, "stretches spread over the log") {
+		t.Errorf("K = %v\n%s", got.K, stderr)
 	}
 }
 

@@ -8,6 +8,7 @@ package kernel
 import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Gemm sets the m×n matrix c to alpha·op(a)·op(b) + beta·c, where the inner
@@ -16,7 +17,17 @@ func Gemm(transA, transB bool, m, n, k int, alpha float64, a []float64, lda int,
 	if m == 0 || n == 0 {
 		return
 	}
-	if !vectorized || k == 0 {
+	if k == 0 { // gonum would refuse the empty operands
+		for i := range m {
+			row := c[i*ldc:][:n]
+			if beta == 0 {
+				clear(row)
+			}
+			floats.Scale(beta, row)
+		}
+		return
+	}
+	if !vectorized {
 		gonum.Implementation{}.Dgemm(Transpose(transA), Transpose(transB), m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 		return
 	}

@@ -32,18 +32,24 @@ type precision struct {
 // precisionOf returns that of l, at which the workspace must be, or nil if it has none.
 func (s *series) precisionOf(l *law) *precision {
 	w, first, last := &s.scratch, l.nuisances(), len(l.params)
-	gram := dense.New(last+1, last+1).TMul(&w.design, &w.design)
+	design := s.design(l)
+	gram := dense.New(last+1, last+1).MulT(design, design)
 	gram.Row(last)[last] += l.free
 	root := factor(gram)
 	if root == nil || first == last {
 		return nil
 	}
-	// The gain comes after the nuisances, so its columns of design·root⁻¹ are clear of them.
+	// The gain comes after the nuisances, so its columns of designᵀ·root⁻¹ are clear of them.
 	inverse, n := root.CholeskySolve(root.T()), last-first
-	standard := dense.Product(&w.design, dense.New(last+1, n).CopyBlock(inverse, 0, first))
-	p := &precision{unit: dense.New(n, n).CopyBlock(inverse, first, first), ofScale: inverse.T().Row(last)[first:last]}
-	pulls := s.withControls(l)
-	p.expected = max(1, floats.Dot(pulls, pulls)/floats.Dot(w.pull, w.pull))
+	standard := dense.New(design.Cols, n).TMul(design, dense.New(last+1, n).CopyBlock(inverse, 0, first))
+	p := &precision{expected: 1, unit: dense.New(n, n).CopyBlock(inverse, first, first), ofScale: inverse.T().Row(last)[first:last]}
+	pulls := slices.Clone(w.pull)
+	for j, slope := range l.slopes() {
+		floats.AddScaled(pulls, slope, design.Row(j)) // what the controls explain is error too
+	}
+	if own := floats.Dot(w.pull, w.pull); own > 0 {
+		p.expected = max(1, floats.Dot(pulls, pulls)/own)
+	}
 
 	// Blocks of equal leverage, unlike those of equal length, also divide a transient.
 	start, leverage, done := 0, 0.0, 0
@@ -57,15 +63,6 @@ func (s *series) precisionOf(l *law) *precision {
 		}
 	}
 	return p
-}
-
-// withControls returns the workspace's pulls, with what the controls explain put back.
-func (s *series) withControls(l *law) []float64 {
-	pulls, slopes := make([]float64, len(s.Age)), l.slopes()
-	for t, pull := range s.scratch.pull {
-		pulls[t] = pull + floats.Dot(s.scratch.design.Row(t)[:len(slopes)], slopes)
-	}
-	return pulls
 }
 
 // scatters reports whether the blocks disagree more than they would by the given

@@ -71,11 +71,15 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 		misses[l.input], c.variances[l.input] = math.Sqrt(squares), size/squares
 		c.Worth = min(c.Worth, l.free, squares/all.weight*free.weight/free.predictionVariance(covariance))
 	}
-	root := factor(shape)
-	if root == nil {
+	if !shape.Finite() {
 		return nil, errTooFew
 	}
-	design := root.CholeskySolve(root.T()).T()
+	values, vectors := shape.SymEigen()
+	const resolved = 1e-15 // of the largest eigenvalue
+	for k, v := range values {
+		values[k] = 1 / math.Sqrt(max(v, resolved*values[n-1]))
+	}
+	design := vectors.T().ScaleBy(values, nil)
 	c.Completed, c.X, c.U = completed.Aligned(f.Delay, f.reach()), dense.Product(design, s.basis), dense.New(n, m).MulT(design, gains)
 	c.X.AppendRow(make([]float64, c.X.Cols))
 	c.U.AppendRow(misses)

@@ -35,7 +35,7 @@ func TimeConstants(ctx context.Context, count int, build func([]float64) (*Log, 
 	// Sensor noise would excuse a wrong filter, and likelihoods compare only under the same limits.
 	s.wanted.NoisyStates = false
 	if first := s.series(ctx, s.at); first != nil && wanted.Saturation {
-		s.stated = withSure([]*series{first}, stated, withPiles([]*series{first}, stated.Limits))
+		s.stated = withSure([]*series{first}, stated, withPiles([]*series{first}, stated.Limits), 0)
 	}
 	together := func(v float64) []float64 { return dense.Filled(count, v) }
 	for v := 0.0; v <= widestFilter; v += filterGrid {

@@ -34,22 +34,22 @@ func Infer(ctx context.Context, logs []*Log, stated Flaws, wanted Wanted) (*Find
 		return (&search{stages[0], f, wanted}).run(ctx)
 	}
 
-	// The other flaws are sought as if every pile were saturation, which loses little if it is not.
+	// The other flaws are sought as if every large pile were saturation, which loses little if it is not.
 	piles := stated.Limits
 	if wanted.Saturation {
 		piles = withPiles(stages, piles)
 	}
-	assumed := withSure(stages, stated, piles)
+	assumed := withSure(stages, stated, piles, manyRows)
 	a, found := explain(assumed), new(Findings)
 	for input, limits := range stated.Limits {
 		if piles[input] != limits {
-			piles[input] = confirm(ctx, stages, a.Flaws, input, limits, piles[input])
+			piles[input] = confirm(ctx, stages, a, input, limits, piles[input])
 		}
 		if piles[input] != limits {
 			found.Saturated = append(found.Saturated, saturation(stages, input, piles[input]))
 		}
 	}
-	if confirmed := withSure(stages, stated, piles); !slices.Equal(confirmed.Limits, assumed.Limits) {
+	if confirmed := withSure(stages, stated, piles, 0); !slices.Equal(confirmed.Limits, assumed.Limits) {
 		a = explain(confirmed)
 	}
 
@@ -67,11 +67,15 @@ func withPiles(stages []*series, limits []Range) []Range {
 	return narrowed
 }
 
-// withSure returns f with those of the limits that it did not state, and that leave enough rows.
-func withSure(stages []*series, f Flaws, limits []Range) Flaws {
+// withSure returns f with those of the limits that it did not state, that at least so
+// many rows reach, and that leave enough others.
+func withSure(stages []*series, f Flaws, limits []Range, reached int) Flaws {
 	f.Limits = slices.Clone(f.Limits)
 	for input, r := range limits {
-		if r.Limited() && !f.Limits[input].Limited() && saturation(stages, input, r).Sure {
+		if !r.Limited() || f.Limits[input].Limited() {
+			continue
+		}
+		if u := inputOf(stages, input); len(u)-r.free(u) >= reached && saturation(stages, input, r).Sure {
 			f.Limits[input] = r
 		}
 	}

@@ -1,9 +1,7 @@
 package expert
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -20,8 +18,8 @@ import (
 type law struct {
 	input, delay, order int
 	limits, levels      Range // an input at or beyond a level counts as saturated
-	// controls are further regressors, or nil. The law takes their rows from
-	// t-delay back, for so many lags.
+	// controls has a row for each further regressor, or is nil. The law takes them
+	// from t-delay back, for so many lags.
 	controls *dense.Matrix
 	lags     int
 	// from is the least age of the rows that count.
@@ -45,7 +43,7 @@ func (l *law) nuisances() int {
 	if l.controls == nil {
 		return l.order
 	}
-	return l.lags*l.controls.Cols + l.order
+	return l.lags*l.controls.Rows + l.order
 }
 
 func (l *law) slopes() []float64 { return l.params[:l.nuisances()-l.order] }
@@ -54,48 +52,57 @@ func (l *law) gain() []float64   { return l.params[l.nuisances():] }
 
 // workspace holds what the last call of predict found, with an entry for each row.
 type workspace struct {
-	// design is the root of the row's information: the derivative of its
-	// prediction, then its error, over their deviation and times the root of its
-	// count and of its loss's curvature. It is zero for rows that do not count.
-	design dense.Matrix
-	// pull times a row of design is that row's share of the likelihood's gradient.
-	pull []float64
 	// The mean and deviation of the prediction, and the input or its expected value.
+	// The deviation is zero in the rows that do not count.
 	mean, deviation, completed []float64
+	// The expert's error, and its variance in squared scales. Both come in part from the
+	// prediction if the input was saturated, and unseen is that part.
+	errors, variances, unseen []float64
+	// known counts the earlier errors that the prediction used.
+	known []int
+	// root is that of the row's count times its loss's curvature, z its standardised
+	// error, and pull times its column of the design its share of the gradient.
+	root, z, pull []float64
+
+	design dense.Matrix
+	moved  []float64
+}
+
+func newWorkspace(rows int) workspace {
+	w := workspace{known: make([]int, rows)}
+	for _, v := range []*[]float64{&w.mean, &w.deviation, &w.completed, &w.errors, &w.variances, &w.unseen, &w.root, &w.z, &w.pull, &w.moved} {
+		*v = make([]float64, rows)
+	}
+	return w
 }
 
 // predict runs l through the log. It sets l's score and the workspace.
 func (s *series) predict(l *law) {
-	w, rows, size := &s.scratch, len(s.Age), len(l.params)
-	w.design.Resize(rows, size+1)
-	if w.pull == nil {
-		w.pull, w.mean, w.deviation, w.completed = make([]float64, rows), make([]float64, rows), make([]float64, rows), make([]float64, rows)
+	w, colour := &s.scratch, l.colour()
+	feedback := w.moved
+	clear(feedback)
+	clear(w.mean)
+	for j, k := range l.gain() {
+		addLate(feedback, k, s.columns.Row(j), l.delay)
 	}
-	l.score = score{}
-	past, first, gain := newErrors(l.order, size), l.nuisances(), l.gain()
-	logs := 0.0 // of the free rows' deviations, in scales
-	for t, u := range s.inputs.Row(l.input) {
-		row := w.design.Row(t)
-		clear(row)
-		w.pull[t], w.deviation[t] = 0, 0
-		if s.Age[t] < max(l.delay, l.from-l.order) {
-			past.known = 0
-			continue
-		}
-		if s.Age[t] == 0 {
-			past.known = 0
-		}
-		x, derivative := s.states.Row(t-l.delay), row[:size]
-		copy(derivative[first:], x)
-		for k := 0; k < l.lags && k <= s.Age[t]-l.delay; k++ {
-			copy(derivative[k*l.controls.Cols:], l.controls.Row(t-l.delay-k))
-		}
-		for k := range past.known {
-			derivative[first-l.order+k] = past.latest[k].mean
-		}
-		mean, spread := floats.Dot(derivative, l.params), past.propagate(l.colour(), derivative)
-		deviation := l.scale * spread
+	for j, slope := range l.slopes() {
+		addLate(w.mean, slope, l.controls.Row(j%l.controls.Rows), l.delay+j/l.controls.Rows)
+	}
 
+	var sum score
+	first, logs := max(l.delay, l.from-l.order), 0.0 // logs are of the free rows' deviations, in scales
+	clear(w.deviation)
+	clear(w.root)
+	clear(w.pull)
+	for t, u := range s.inputs.Row(l.input) {
+		w.known[t] = max(0, min(s.Age[t]-first, l.order))
+		mean, variance, deviation := w.mean[t]+feedback[t], 1.0, l.scale
+		for k, a := range colour[:w.known[t]] {
+			mean, variance = mean+a*w.errors[t-1-k], variance+a*a*w.variances[t-1-k]
+		}
+		if variance != 1 {
+			deviation *= math.Sqrt(variance)
+		}
 		side, level := l.levels.side(u)
 		z := (level - mean) / deviation
 		loss, slope, curvature := z*z, z, 1.0
@@ -103,137 +110,71 @@ func (s *series) predict(l *law) {
 			loss, slope, curvature = regress.CensoredLoss(side*z, 1)
 			slope, curvature, u = side*slope/2, curvature/2, mean+deviation*side*slope/2
 		}
-		w.mean[t], w.deviation[t], w.completed[t] = mean, deviation, u
-		if l.order > 0 {
-			past.push(u-floats.Dot(gain, x), spread*spread*(1-curvature), 1-curvature, derivative, x)
-		}
+		w.mean[t], w.completed[t], w.z[t] = mean, u, z
+		w.errors[t], w.variances[t], w.unseen[t] = u-feedback[t], variance*(1-curvature), 1-curvature
 		if s.Age[t] < l.from {
-			clear(row)
-			w.deviation[t] = 0
 			continue
 		}
 
-		count := s.counts[t]
-		l.deviance += count * loss
+		count, root := s.counts[t], s.rootCounts[t]
+		sum.deviance, w.deviation[t] = sum.deviance+count*loss, deviation
 		if side == 0 {
-			l.free, l.squares, l.fourths = l.free+count, l.squares+count*loss, l.fourths+count*loss*loss
-			if spread != 1 {
-				logs += count * math.Log(spread)
+			sum.free, sum.squares, sum.fourths = sum.free+count, sum.squares+count*loss, sum.fourths+count*loss*loss
+			w.root[t], w.pull[t] = root, root*z
+			if variance != 1 {
+				logs += count * math.Log(variance) / 2
 			}
+		} else if curvature > 0 {
+			w.root[t] = root * math.Sqrt(curvature)
+			w.pull[t] = count * slope / w.root[t]
 		}
-		root := math.Sqrt(count * curvature)
-		floats.Scale(root/deviation, derivative)
-		row[size] = root * z
+	}
+	sum.deviance += 2 * (logs + sum.free*math.Log(l.scale/s.sizes[l.input]))
+	l.score = sum
+}
+
+// addLate adds factor times x, as it was so many rows earlier, to dst.
+func addLate(dst []float64, factor float64, x []float64, rows int) {
+	if rows < len(dst) {
+		floats.AddScaled(dst[rows:], factor, x[:len(x)-rows])
+	}
+}
+
+// design returns the root of l's information, with a column for each row of the log.
+// Its rows are the prediction's derivatives by the parameters, and then its error,
+// over its deviation and times the workspace's root. The workspace must be at l.
+func (s *series) design(l *law) *dense.Matrix {
+	w, slopes, colour := &s.scratch, len(l.slopes()), l.colour()
+	design := w.design.Resize(len(l.params)+1, len(s.Age)).Zero()
+	weights := design.Row(len(l.params))
+	for t, root := range w.root {
 		if root > 0 {
-			w.pull[t] = count * slope / root
+			weights[t] = root / w.deviation[t]
 		}
 	}
-	l.deviance += 2 * (logs + l.free*math.Log(l.scale/s.sizes[l.input]))
-}
-
-// errorHistory holds the expert's latest errors, the newest first.
-type errorHistory struct {
-	latest []pastError
-	known  int
-}
-
-type pastError struct {
-	mean, variance float64   // the variance is in squared scales, and zero unless saturated
-	derivative     []float64 // of the mean
-}
-
-func newErrors(order, params int) *errorHistory {
-	h := &errorHistory{latest: make([]pastError, order)}
-	for k := range h.latest {
-		h.latest[k].derivative = make([]float64, params)
-	}
-	return h
-}
-
-// propagate adds the errors' part to the derivative of a prediction, and returns
-// that prediction's deviation in scales.
-func (h *errorHistory) propagate(colour, derivative []float64) float64 {
-	variance := 1.0
-	for k, e := range h.latest[:h.known] {
-		floats.AddScaled(derivative, colour[k], e.derivative)
-		variance += colour[k] * colour[k] * e.variance
-	}
-	return math.Sqrt(variance)
-}
-
-// push records the error of a row with the state x. The share unseen of its
-// input came from the prediction, whose derivative is given.
-func (h *errorHistory) push(mean, variance, unseen float64, derivative, x []float64) {
-	reused := floats.ScaleTo(h.latest[len(h.latest)-1].derivative, unseen, derivative)
-	floats.Sub(reused[len(reused)-len(x):], x)
-	copy(h.latest[1:], h.latest)
-	h.latest[0], h.known = pastError{mean, variance, reused}, min(h.known+1, len(h.latest))
-}
-
-// leastNoise is the scale, relative to an input's size, below which a law counts
-// as exact. What remains there is the round-off of printing, and no evidence.
-const leastNoise = 1e-7
-
-// maximize moves l to the peak of its likelihood, and leaves the workspace at that
-// point. The deviance is +Inf if the rows are too few, or the numbers overflow.
-func (s *series) maximize(ctx context.Context, l *law) {
-	const (
-		maxSteps, maxHalvings = 60, 6
-		tolerance             = 0.01 // in deviance: a tenth of a standard error
-	)
-	s.predict(l)
-	for range maxSteps {
-		step, ratio, promise := s.newtonStep(l)
-		if step == nil || ctx.Err() != nil || math.IsNaN(l.deviance) {
-			l.deviance = math.Inf(1)
-			return
+	for j := range l.params {
+		derivative, own := design.Row(j), 0.0
+		switch {
+		case j < slopes:
+			addLate(derivative, 1, l.controls.Row(j%l.controls.Rows), l.delay+j/l.controls.Rows)
+		case j < slopes+l.order:
+			addLate(derivative, 1, w.errors, 1+j-slopes)
+		default:
+			addLate(derivative, 1, s.columns.Row(j-slopes-l.order), l.delay)
+			own = 1
 		}
-		if promise < tolerance {
-			return
-		}
-		start := *l
-		for halving, length := 0, 1.0; ; halving, length = halving+1, length/2 {
-			if halving > maxHalvings {
-				*l = start
-				s.predict(l)
-				return
-			}
-			shrink := 1 + length*(ratio-1)
-			l.params, l.scale = slices.Clone(start.params), start.scale/shrink
-			floats.AddScaled(l.params, length/shrink, step)
-			s.predict(l)
-			if l.deviance < start.deviance {
-				break
+		// The earlier errors move too: against the feedback, and with a prediction that stood in for an input.
+		if l.order > 0 && (own > 0 || l.limits.Limited()) {
+			for t, direct := range derivative {
+				total := direct
+				for k, a := range colour[:w.known[t]] {
+					total += a * w.moved[t-1-k]
+				}
+				derivative[t], w.moved[t] = total, w.unseen[t]*total-own*direct
 			}
 		}
-		if start.deviance-l.deviance < tolerance {
-			return
-		}
+		floats.Mul(derivative, weights)
 	}
-}
-
-// newtonStep returns a Gauss-Newton step in Olsen's variables, the parameters over
-// the scale and one over the scale, in which a censored likelihood is concave. The
-// scale is to shrink by ratio, and the parameters to move by step/ratio. The
-// promise is about the fall in deviance. The step is nil if there is none.
-func (s *series) newtonStep(l *law) (step []float64, ratio, promise float64) {
-	w, last := &s.scratch, len(l.params)
-	gram := dense.New(last+1, last+1).TMul(&w.design, &w.design)
-	root := factor(gram)
-	if root == nil || l.free <= float64(last) {
-		return nil, 0, 0
-	}
-	// With v = (-step, ratio), minimise vᵀ·gram·v/2 + linear·v - free·log(ratio).
-	linear, unit := dense.New(last+1, 1).TMul(&w.design, dense.Column(w.pull)).Data, make([]float64, last+1)
-	floats.Sub(linear, gram.Row(last))
-	unit[last] = 1
-	root.CholeskySolveVec(linear)
-	root.CholeskySolveVec(unit)
-	ratio = (math.Sqrt(linear[last]*linear[last]+4*l.free*unit[last]) - linear[last]) / 2
-	ratio = min(ratio, l.scale/(leastNoise*s.sizes[l.input]))
-	floats.AddScaled(linear, -(ratio+linear[last])/unit[last], unit)
-
-	linear[last] = 1 - ratio
-	moved := dense.Product(root, dense.Column(linear)).SumSquares()
-	return linear[:last], ratio, moved + l.free*math.Pow(math.Log(ratio), 2)
+	floats.MulTo(weights, w.root, w.z)
+	return design
 }

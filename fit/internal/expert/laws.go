@@ -41,17 +41,21 @@ func (s *series) newLaw(f Flaws, input, from int) *law {
 
 // controlledBy returns a copy of l, which has no controls, with these.
 func (l law) controlledBy(controls *dense.Matrix, lags int) *law {
-	l.controls, l.lags, l.params = controls, lags, slices.Concat(make([]float64, lags*controls.Cols), l.params)
+	l.controls, l.lags, l.params = controls.T(), lags, slices.Concat(make([]float64, lags*controls.Cols), l.params)
 	return &l
 }
 
-// startFrom copies what l has in common with another law of the same input.
-func (l *law) startFrom(other *law) *law {
-	copy(l.gain(), other.gain())
-	if l.order >= other.order {
-		copy(l.colour(), other.colour())
+// startFrom copies what l has in common with the law of its input in near, which may be nil.
+func (l *law) startFrom(near *account) *law {
+	for i := 0; near != nil && i < len(near.laws); i++ {
+		if other := near.laws[i]; other.input == l.input && !math.IsInf(other.deviance, 0) {
+			copy(l.gain(), other.gain())
+			if l.order >= other.order {
+				copy(l.colour(), other.colour())
+			}
+			l.scale = other.scale
+		}
 	}
-	l.scale = other.scale
 	return l
 }
 
@@ -63,10 +67,7 @@ func (s *series) explain(ctx context.Context, f Flaws, from int, near *account) 
 		if size == 0 {
 			continue
 		}
-		l := s.newLaw(f, input, from)
-		if near != nil && near.laws[len(a.laws)].deviance < math.Inf(1) {
-			l.startFrom(near.laws[len(a.laws)])
-		}
+		l := s.newLaw(f, input, from).startFrom(near)
 		fresh := l.order > 0 && floats.Norm(l.colour(), 1) == 0
 		other := *l
 		s.maximize(ctx, l)

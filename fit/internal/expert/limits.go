@@ -21,6 +21,9 @@ const band = 0.025
 // levels returns the values from which an input counts as saturated. On a side
 // with no limit, its range ends where its values u do.
 func (r Range) levels(u []float64) Range {
+	if !r.Limited() {
+		return r
+	}
 	from, to := r.Lower, r.Upper
 	if math.IsInf(from, 0) {
 		from = slices.Min(u)
@@ -41,6 +44,30 @@ func (r Range) side(u float64) (side, level float64) {
 		return -1, r.Lower
 	}
 	return 0, u
+}
+
+// Ample reports whether each input is free in so many rows that its censored
+// likelihood is as good as normal.
+func (l *Log) Ample(f Flaws) bool {
+	const rowsPerUnknown = 20
+	inputs := l.U.T()
+	for i, r := range f.Limits {
+		if r.free(inputs.Row(i))-(len(l.Age)-l.rowsFrom(f.Delay)) < rowsPerUnknown*(l.X.Cols+1) {
+			return false
+		}
+	}
+	return true
+}
+
+// free counts the values u that are not saturated.
+func (r Range) free(u []float64) (count int) {
+	levels := r.levels(u)
+	for _, v := range u {
+		if side, _ := levels.side(v); side == 0 {
+			count++
+		}
+	}
+	return count
 }
 
 // Censor replaces each saturated input in the matrices by the level that it is

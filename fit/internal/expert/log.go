@@ -77,24 +77,28 @@ type series struct {
 	*Log
 	// X = states·basis, where states has orthonormal columns. Normal equations in
 	// those lose no digits to states that move almost in step.
-	states, basis *dense.Matrix
-	inputs        *dense.Matrix // U transposed
-	sizes         []float64     // the root mean square of each input
+	states, basis   *dense.Matrix
+	columns, inputs *dense.Matrix // states and U, transposed
+	sizes           []float64     // the root mean square of each input
 	// counts are the weights, scaled to add up to Kish's effective number of rows.
-	counts []float64
+	counts, rootCounts []float64
 
 	surprises *dense.Matrix // see innovations
 	scratch   workspace
 }
 
 func newSeries(l *Log) *series {
-	s := &series{Log: l, inputs: l.U.T()}
+	s := &series{Log: l, inputs: l.U.T(), scratch: newWorkspace(l.U.Rows)}
 	s.states, s.basis = orthonormalize(l.X)
+	s.columns = s.states.T()
 	for i := range l.U.Cols {
 		s.sizes = append(s.sizes, floats.Norm(s.inputs.Row(i), 2)/math.Sqrt(float64(l.U.Rows)))
 	}
 	s.counts = floats.ScaleTo(make([]float64, len(l.Weights)), 1/floats.Max(l.Weights), l.Weights)
 	floats.Scale(floats.Sum(s.counts)/floats.Dot(s.counts, s.counts), s.counts)
+	for _, count := range s.counts {
+		s.rootCounts = append(s.rootCounts, math.Sqrt(count))
+	}
 	return s
 }
 
@@ -102,6 +106,9 @@ func newSeries(l *Log) *series {
 // leaves out the directions that round-off could account for.
 func orthonormalize(x *dense.Matrix) (q, r *dense.Matrix) {
 	const rankTolerance = 1e-12
+	if x.Cols == 0 {
+		return x, dense.New(0, 0)
+	}
 	scale := dense.New(x.Cols, x.Cols).TMul(x, x).UnitDiagonal()
 	scaled := x.Clone().ScaleBy(nil, scale)
 	var svd mat.SVD

@@ -23,12 +23,7 @@ type Saturation struct {
 func saturation(stages []*series, input int, limits Range) Saturation {
 	const rowsPerState = 3
 	u := inputOf(stages, input)
-	levels, free := limits.levels(u), 0
-	for _, v := range u {
-		if side, _ := levels.side(v); side == 0 {
-			free++
-		}
-	}
+	free := limits.free(u)
 	unknowns := (stages[0].X.Cols + 1) * len(stages)
 	sure := free >= rowsPerState*unknowns || free > unknowns && len(u)-free >= manyRows*len(stages)
 	return Saturation{input, limits, 1 - float64(free)/float64(len(u)), sure}
@@ -42,20 +37,20 @@ func inputOf(stages []*series, input int) (u []float64) {
 }
 
 // confirm returns those of the limits in piles that the input needs beyond the
-// stated ones, given the other flaws f. A sine wave or a slow transient crowds at
+// stated ones, given the other flaws in a. A sine wave or a slow transient crowds at
 // an extreme too. What settles it, for each side, is that a law clipped there
 // predicts the input far better than one that is not.
-func confirm(ctx context.Context, stages []*series, f Flaws, input int, stated, piles Range) Range {
+func confirm(ctx context.Context, stages []*series, a *account, input int, stated, piles Range) Range {
 	// Twice the log of the ratio of the likelihoods. Chance gives about one.
 	const evidence = 25
-	u := inputOf(stages, input)
+	u, f := inputOf(stages, input), a.Flaws
 	f.Limits, f.Order = slices.Clone(f.Limits), min(f.Order, 1)
 	misses := func(limits Range) float64 {
 		f.Limits[input] = limits
 		// An exact log that is not clipped leaves round-off either way, which is no evidence.
 		sum := 1e-12 * floats.Dot(u, u)
 		for _, s := range stages {
-			sum += s.squaredError(ctx, f, input)
+			sum += s.squaredError(ctx, f, input, a)
 		}
 		return sum
 	}
@@ -70,11 +65,11 @@ func confirm(ctx context.Context, stages []*series, f Flaws, input int, stated, 
 }
 
 // squaredError returns that of the best law's expected input, clipping included.
-func (s *series) squaredError(ctx context.Context, f Flaws, input int) (sum float64) {
+func (s *series) squaredError(ctx context.Context, f Flaws, input int, near *account) (sum float64) {
 	if s.sizes[input] == 0 {
 		return 0
 	}
-	l := s.newLaw(f, input, f.reach())
+	l := s.newLaw(f, input, f.reach()).startFrom(near)
 	s.maximize(ctx, l)
 	if math.IsInf(l.deviance, 0) {
 		// Some clipped law fits so few free rows exactly, which tells only if many are not free.
@@ -83,7 +78,7 @@ func (s *series) squaredError(ctx context.Context, f Flaws, input int) (sum floa
 		}
 		f.Limits = slices.Clone(f.Limits)
 		f.Limits[input] = Range{math.Inf(-1), math.Inf(1)}
-		return s.squaredError(ctx, f, input)
+		return s.squaredError(ctx, f, input, near)
 	}
 	for t, deviation := range s.scratch.deviation {
 		if deviation > 0 {

@@ -93,7 +93,7 @@ func (s *search) affords(f Flaws, from int) bool {
 		parameters += (f.Order + 1) * s.states.Cols
 	}
 	rows := s.rowsFrom(from)
-	return rows >= rowsPerParameter*parameters && 4*rows >= 3*len(s.Age) // or too much of the log would go unheard
+	return s.states.Cols > 0 && rows >= rowsPerParameter*parameters && 4*rows >= 3*len(s.Age) // or too much of the log would go unheard
 }
 
 // suspect is a quick test that spares most sound logs the search: every flaw lets

@@ -109,10 +109,7 @@ func (s *series) history(memory int) *dense.Matrix {
 
 // unpredicted returns the residuals of the states' regression on past, which it overwrites.
 func (s *series) unpredicted(past *dense.Matrix) *dense.Matrix {
-	roots := make([]float64, len(s.counts))
-	for t, count := range s.counts {
-		roots[t] = math.Sqrt(count)
-	}
+	roots := s.rootCounts
 	q, _ := orthonormalize(past.ScaleBy(roots, nil))
 	weighted := s.states.Clone().ScaleBy(roots, nil)
 	return weighted.AddMul(-1, q, dense.New(q.Cols, weighted.Cols).TMul(q, weighted)).ScaleBy(dense.Reciprocals(roots), nil)
