@@ -9,7 +9,8 @@ import (
 )
 
 // inspectedNumbers bounds what is kept of a streamed log, to model its expert from.
-const inspectedNumbers = 700_000
+// The model takes some forty times their room at its peak.
+const inspectedNumbers = 300_000
 
 // keptRows holds demonstrations for package fit: all of them, or an excerpt of a long log.
 type keptRows struct {

@@ -1,4 +1,4 @@
-// Package regress is the one place that knows how the expert errs. It holds the
+// Package regress knows how the expert errs from one row alone. It holds the
 // objective L(K) + r(K) of problem (5) in Palan et al., the likelihood, and the
 // convex minimisation over K. It knows nothing of the Kalman constraint.
 package regress
