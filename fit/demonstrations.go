@@ -141,6 +141,9 @@ func (p Problem) readLogs(ctx context.Context, md *model.Model) ([]*expert.Log, 
 		return nil, cmp.Or(err, errNoRows)
 	}
 	if !md.Finite() {
+		if longest := slices.Max(logs[0].Age) + 1; p.Expert.Delay >= longest {
+			return nil, valid.Errorf("the delay", "is %d steps, but the longest run has only %d rows", p.Expert.Delay, longest)
+		}
 		a, b := md.Plant.At(0)
 		logs[0].Plant = dense.New(md.N, md.N+md.M).SetBlock(0, 0, dense.From(a)).SetBlock(0, md.N, dense.From(b))
 	}

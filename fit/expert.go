@@ -128,9 +128,6 @@ func (p Problem) readThrough(ctx context.Context, md *model.Model, f expert.Flaw
 	if !condenses && f.Delay == 0 {
 		return p.readData(ctx, md)
 	}
-	if longest := slices.Max(logs[0].Age) + 1; f.Delay >= longest {
-		return nil, valid.Errorf("the delay", "is %d steps, but the longest run has only %d rows", f.Delay, longest)
-	}
 	if !condenses {
 		return p.withRows(logs[0].Aligned(f.Delay, f.Delay), md.N).readData(ctx, md)
 	}

@@ -8,10 +8,12 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
+	"github.com/lqrfit/lqrfit/lti"
 )
 
 func flawedLog(seed uint64, n, m int, f flaw, rows int) scenario {
@@ -224,5 +226,63 @@ func TestTimeConstantsAreFound(t *testing.T) {
 		if !slices.EqualFunc(got, c.constants, func(g, w float64) bool { return math.Abs(g-w) < 0.03*(1+w) }) {
 			t.Errorf("got %v, want %v", got, c.constants)
 		}
+	}
+}
+
+// Without disturbances every delay fits, so rounding alone would choose among them.
+func TestRoundedTransientsKeepTheirGain(t *testing.T) {
+	t.Parallel()
+	rng := Rand(1)
+	for k := range 60 {
+		s := []scenario{doubleIntegrator(), cartPole(), laneKeeping()}[k%3]
+		n, m := len(s.B), len(s.B[0])
+		s.Q, s.R = randomWeights(rng, n), randomWeights(rng, m)
+		run := lti.Simulation{Steps: []int{100, 300, 1000, 200}[k%4], Initial: Gaussian(rng, 1, n, 3).RawRowView(0)}
+		x, u, _ := Must(lti.New(s.A.Dense(), s.B.Dense())).Simulate(t.Context(), Must(lti.NewPolicy(s.optimalGain(), nil)), run)
+		unit := math.Pow(10, -float64(2+k%5))
+		for _, m := range []*mat.Dense{x, u} {
+			m.Apply(func(_, _ int, v float64) float64 { return unit * math.Round(v/unit) }, m)
+		}
+		s.X, s.U = rowsOf(x), rowsOf(u)
+		found := inferred(t, s.problem()).Expert
+		ours, blind := RelativeError(plainGain(t, s.problem(), found), s.optimalGain()), RelativeError(plainGain(t, s.problem(), fit.Expert{}), s.optimalGain())
+		if found.Delay != 0 || ours > blind+0.05 {
+			t.Errorf("case %d: %+v leaves the gain %.2g off, and %.2g without", k, found, ours, blind)
+		}
+	}
+}
+
+func TestDelayIsFoundInShortRuns(t *testing.T) {
+	p := flawedLog(1, 2, 1, flaw{delay: 2}, 900).problem()
+	for start := 7; start < 900; start += 7 {
+		p.Runs = append(p.Runs, start)
+	}
+	if e := inferred(t, p).Expert; e.Delay != 2 || e.NoiseOrder != 0 {
+		t.Errorf("found %+v", e)
+	}
+}
+
+func TestRowsSortedByAnInputShowNoFlaw(t *testing.T) {
+	s := synthetic(1, 2, 1, 300, 0.3)
+	order := make([]int, 300)
+	floats.Argsort(mat.Col(nil, 0, s.U.Dense()), order)
+	sorted := s.first(300)
+	for r, from := range order {
+		sorted.X[r], sorted.U[r] = s.X[from], s.U[from]
+	}
+	if e := inferred(t, sorted.problem()).Expert; !sound(e) {
+		t.Errorf("found %+v", e)
+	}
+}
+
+func TestConstantInputHasNoGainBesideAColouredOne(t *testing.T) {
+	s := flawedLog(1, 3, 2, flaw{correlation: 0.9}, 500)
+	for _, u := range s.U {
+		u[1] = 0.1
+	}
+	p := s.problem()
+	p.Affine = true
+	if k := plainGain(t, p, fit.Expert{NoiseOrder: 1, CheckBlocks: true}); mat.Norm(k.RowView(1), 2) > 1e-6 {
+		t.Errorf("K = %v", k)
 	}
 }

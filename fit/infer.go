@@ -50,8 +50,8 @@ type Saturation struct {
 
 // InferExpert finds the flaws that the rows of p give strong evidence for, beyond
 // those that p.Expert states. It takes the rows to be in time order, one a step.
-// Rows that are not show no flaw but saturation, which is also all that it looks
-// for if the plant has a horizon. It uses neither A and B nor the regularisers.
+// Shuffled rows show no flaw but saturation, which is also all that it looks for if
+// the plant has a horizon. The regularisers play no part.
 //
 // It tries delays of up to 50 steps, and noise of order 1. A sound log
 // shows each flaw by chance about once in a thousand.

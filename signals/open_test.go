@@ -16,7 +16,7 @@ func TestOpenRatesAreFilledIn(t *testing.T) {
 	if got, err := open.OpenRates(); err != nil || !slices.Equal(got, want) {
 		t.Fatalf("got %q and %v, want %q", got, err, want)
 	}
-	closed, err := open.WithTimeConstants(map[string]float64{want[0]: 0.5, want[1]: 1e-9, want[2]: 0, want[3]: 3})
+	closed, err := open.WithTimeConstants(map[string]float64{want[0]: 0.5, "rate( $1 )": 1e-9, want[2]: 0, want[3]: 3})
 	got := []string{closed.Signals[0].Expr, closed.Signals[1].Expr, closed.Where}
 	if want := []string{"rate(rate($1, 1e-09), 0.5) - rate(x, 2)", `rate( "y z", 0 ) + rate(x--1, 3,)`, "rate($1, 1e-09) > 0"}; err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q and %v, want %q", got, err, want)

@@ -111,7 +111,8 @@ func (f *findings) describe(in *fit.Inference, p fit.Problem, system *files.Syst
 	if found.Delay != stated.Delay {
 		f.add(true, "the expert reacts "+spellSteps(found.Delay, system.Dt)+" late", "each input is paired with the state that it answers")
 	}
-	if in.Colour != nil && stated.NoiseOrder == 0 {
+	const notable = 0.15 // a smaller correlation is only part of the model of the sensors
+	if in.Colour != nil && stated.NoiseOrder == 0 && (!in.SensorNoise || mat.Norm(in.Colour, math.Inf(1)) > notable) {
 		var correlations []string
 		for _, c := range mat.Col(nil, 0, in.Colour) {
 			correlations = append(correlations, strconv.FormatFloat(c, 'f', 2, 64))

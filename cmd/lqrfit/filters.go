@@ -36,7 +36,11 @@ func (f *problemFlags) fitFilters(cmd *cobra.Command, system *files.System, p fi
 	if err != nil {
 		return err
 	}
-	step := start.timeStep()
+	step, unused := start.timeStep(), open
+	unused.Where, unused.Signals = "", slices.DeleteFunc(slices.Clone(open.Signals), func(s signals.Signal) bool { return !slices.Contains(start.Unused(), s.Name) })
+	if idle, _ := unused.OpenRates(); idle != nil {
+		return fmt.Errorf("the time constant of %s cannot be fitted, since no state or input uses its signal", idle[0])
+	}
 	// Even under --as-is, or a filter would take the blame for every other flaw.
 	settings := &fit.InferSettings{KeepDelay: f.expert.delay.kept(false), KeepNoiseOrder: f.expert.noiseOrder.kept(false)}
 	inSteps, err := fit.InferTimeConstants(cmd.Context(), len(calls), func(constants []float64) (fit.Problem, error) {

@@ -9,7 +9,7 @@ import (
 // flagOfField names the flag behind each of the library's fields.
 var flagOfField = map[string]string{
 	"Ridge.Weight": "--ridge", "Ridge.Prior": "the K of --prior", "Lasso": "--lasso", "Huber.M": "--huber-m",
-	"InputWeights": "--input-weights", "Bounds": "--bounds", "Expert": "the log's description",
+	"InputWeights": "--input-weights", "Bounds": "--bounds", "Expert": "the log's description", "Expert.NoiseOrder": "--noise-order",
 	"Guess.Q": "the Q of --guess", "Guess.R": "the R of --guess", "Guess.Weight": "--guess-weight",
 	"Rho": "--rho", "Iterations": "--iterations", "Tolerance": "--tolerance", "Starts": "--starts",
 	"TypicalState": "--typical-states", "TypicalInput": "--typical-inputs", "Chains": "--chains",

@@ -90,17 +90,18 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe fu
 		}
 		return summary.AddAt(d.step, d.weight, d.x, d.u)
 	})
+	withRows := kept.into(p)
 	if err == nil && settings != nil {
-		p.Expert, err = f.infer(cmd, system, kept.into(p), settings)
+		withRows.Expert, err = f.infer(cmd, system, withRows, settings)
 	}
-	if summary != nil && flawless(p.Expert) {
+	if summary != nil && flawless(withRows.Expert) {
 		p.Summary = summary
 		return p, rows, err
 	}
-	if kept.Len() < rows {
-		f.found.done = append(f.found.done, fmt.Sprintf("the model of the expert needs the rows themselves, so the fit takes %d of the %d, in stretches spread over the log", kept.Len(), rows))
+	if used := len(withRows.RowWeights); used < rows {
+		f.found.done = append(f.found.done, fmt.Sprintf("the model of the expert needs the rows themselves, so the fit takes %d of the %d, in stretches spread over the log", used, rows))
 	}
-	return kept.into(p), rows, err
+	return withRows, rows, err
 }
 
 // infer returns the expert that the rows of p show, and records what it found.

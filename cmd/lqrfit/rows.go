@@ -14,13 +14,13 @@ const inspectedNumbers = 300_000
 
 // keptRows holds demonstrations for package fit: all of them, or an excerpt of a long log.
 type keptRows struct {
-	*excerpt.Excerpt
+	*excerpt.Telling
 	plant *lti.Plant
 }
 
 func keepRows(plant *lti.Plant, budget int) keptRows {
 	n, m := plant.Dims()
-	return keptRows{excerpt.New(n+m+2, budget), plant}
+	return keptRows{excerpt.NewTelling(n+m+2, budget), plant}
 }
 
 func (k keptRows) add(d demonstration) {
@@ -29,19 +29,16 @@ func (k keptRows) add(d demonstration) {
 
 // into returns p with these rows.
 func (k keptRows) into(p fit.Problem) fit.Problem {
-	if k.Len() == 0 {
+	n, m := k.plant.Dims()
+	values, starts := k.Rows()
+	rows := len(values) / (n + m + 2)
+	if rows == 0 {
 		return p
 	}
-	n, m := k.plant.Dims()
-	p.States, p.Inputs, p.RowWeights = k.Columns(0, n), k.Columns(n, n+m), mat.Col(nil, 0, k.Columns(n+m, n+m+1))
-	p.Runs, p.Steps = nil, nil
-	for row, starts := range k.Starts() {
-		if starts {
-			p.Runs = append(p.Runs, row)
-		}
-		if k.plant.Horizon() > 0 {
-			p.Steps = append(p.Steps, int(k.Row(row)[n+m+1]))
-		}
+	all := mat.NewDense(rows, n+m+2, values)
+	p.States, p.Inputs, p.RowWeights, p.Runs = all.Slice(0, rows, 0, n), all.Slice(0, rows, n, n+m), mat.Col(nil, n+m, all), starts
+	for row := 0; k.plant.Horizon() > 0 && row < rows; row++ {
+		p.Steps = append(p.Steps, int(all.At(row, n+m+1)))
 	}
 	return p
 }

@@ -67,23 +67,31 @@ func (s *series) explain(ctx context.Context, f Flaws, from int, near *account) 
 		if size == 0 {
 			continue
 		}
-		l := s.newLaw(f, input, from).startFrom(near)
-		fresh := l.order > 0 && floats.Norm(l.colour(), 1) == 0
-		other := *l
-		s.maximize(ctx, l)
-		if fresh {
-			// A slow error shows in the states that it moves, so a wrong gain with little
-			// colour can be a peak too. The other lies nearer to differencing.
-			other.params, other.scale = make([]float64, len(l.params)), size
-			other.colour()[0] = 0.95
-			s.maximize(ctx, &other)
-			if other.deviance < l.deviance {
-				l = &other
-			}
-		}
-		a.laws = append(a.laws, l)
+		a.laws = append(a.laws, s.bestLaw(ctx, f, input, from, near))
 	}
 	return a
+}
+
+func (s *series) bestLaw(ctx context.Context, f Flaws, input, from int, near *account) *law {
+	l := s.newLaw(f, input, from).startFrom(near)
+	if l.order == 0 || floats.Norm(l.colour(), 1) > 0 {
+		s.maximize(ctx, l)
+		return l
+	}
+	white := s.bestLaw(ctx, Flaws{Limits: f.Limits, Delay: f.Delay}, input, from, near)
+	if white.scale < 2*leastNoise*s.sizes[input] {
+		return white // there is no noise to colour, and any colour would fit
+	}
+	// A slow error shows in the states that it moves, so a wrong gain with little
+	// colour can be a peak too. The other lies nearer to differencing.
+	other := s.newLaw(f, input, from)
+	other.colour()[0] = 0.95
+	s.maximize(ctx, other)
+	s.maximize(ctx, l.startFrom(&account{laws: []*law{white}}))
+	if other.deviance < l.deviance {
+		return other
+	}
+	return l
 }
 
 func (a *account) deviance() (sum float64) {

@@ -64,7 +64,8 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 		}
 		s.complete(completed.U, l)
 		covariance, all, free := p.covariance(checked), s.scatterOf(l, false), s.scatterOf(l, true)
-		squares := max(free.squares/free.weight, math.Pow(leastNoise*s.sizes[l.input], 2)) * all.weight
+		least := leastNoise * s.sizes[l.input]
+		squares := max(free.squares/free.weight, least*least) * all.weight
 		size := all.predictionVariance(covariance)
 		copy(gains.Row(l.input), l.gain())
 		shape.Add(1/size/float64(len(a.laws)), covariance)
@@ -123,4 +124,4 @@ func (s scatter) predictionVariance(covariance *dense.Matrix) float64 {
 	return floats.Dot(s.gram.Data, covariance.Data) / float64(s.gram.Rows)
 }
 
-var errTooFew = valid.Errorf("Expert", "has more to fit than the rows allow: too few inputs are neither zero nor saturated, or the runs are too short")
+var errTooFew = valid.Errorf("the model of the expert", "has more to fit than the rows allow: too few inputs are neither zero nor saturated, or the runs are too short")

@@ -63,7 +63,34 @@ func (s *search) bestDelay(ctx context.Context, a *account, hint int) *account {
 			hint = max(hint, reached+1) // the evidence may yet grow
 		}
 	}
+	if best.Delay > a.Delay && !s.standsOut(ctx, best) {
+		return a
+	}
 	return best
+}
+
+// standsOut reports whether the delay of a beats a placebo that is far longer, about
+// as clearly as it beats no delay.
+//
+// Where nothing disturbs the loop, each state fixes all later ones, so every delay
+// has a gain that fits. The likelihood then merely favours the gains that pass on
+// least of the log's round-off, and a longer delay does that better still.
+func (s *search) standsOut(ctx context.Context, a *account) bool {
+	const further = 10
+	noise, placebo := a.reach()-a.Delay, 2*a.Delay+further
+	for placebo > a.Delay && !s.affords(a.Flaws, placebo+noise) {
+		placebo--
+	}
+	deviance := func(delay int) float64 {
+		f := a.Flaws
+		f.Delay = delay
+		return s.explain(ctx, f, placebo+noise, a).deviance()
+	}
+	own := deviance(a.Delay)
+	overNone, overPlacebo := deviance(0)-own, deviance(placebo)-own
+	// A placebo that is nearer than no delay has less to lose.
+	share := min(1, float64(placebo-a.Delay)/float64(a.Delay)) / 2
+	return overPlacebo > max(share*overNone, a.dispersion()*threshold(1, chance))
 }
 
 // climb tries the delays, and then the neighbours of the best, up to the longest.

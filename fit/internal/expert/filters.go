@@ -33,9 +33,9 @@ type filterSearch struct {
 func TimeConstants(ctx context.Context, count int, build func([]float64) (*Log, error), stated Flaws, wanted Wanted) ([]float64, error) {
 	s := &filterSearch{build: build, stated: stated, wanted: wanted, at: make([]float64, count), deviance: math.Inf(1)}
 	// Sensor noise would excuse a wrong filter, and likelihoods compare only under the same limits.
-	s.wanted.NoisyStates = false
+	s.wanted.NoisyStates, s.stated.NoisyStates = false, false
 	if first := s.series(ctx, s.at); first != nil && wanted.Saturation {
-		s.stated = withSure([]*series{first}, stated, withPiles([]*series{first}, stated.Limits), 0)
+		s.stated = withSure([]*series{first}, s.stated, withPiles([]*series{first}, stated.Limits), 0)
 	}
 	together := func(v float64) []float64 { return dense.Filled(count, v) }
 	for v := 0.0; v <= widestFilter; v += filterGrid {

@@ -25,7 +25,7 @@ type Findings struct {
 func Infer(ctx context.Context, logs []*Log, stated Flaws, wanted Wanted) (*Findings, error) {
 	var stages []*series
 	for _, log := range logs {
-		stages = append(stages, newSeries(log))
+		stages = append(stages, newSeries(log.moving()))
 	}
 	explain := func(f Flaws) *account {
 		if len(stages) > 1 {
@@ -54,7 +54,7 @@ func Infer(ctx context.Context, logs []*Log, stated Flaws, wanted Wanted) (*Find
 	}
 
 	found.Flaws, found.Colour = a.Flaws, a.colour(len(piles))
-	found.Inconsistent = wanted.Inconsistency && stages[0].inconsistent(a)
+	found.Inconsistent = wanted.Inconsistency && !stages[0].sorted() && stages[0].inconsistent(a)
 	return found, ctx.Err()
 }
 

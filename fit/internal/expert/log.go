@@ -10,6 +10,7 @@ package expert
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -62,6 +63,25 @@ func (l *Log) Aligned(delay, from int) *Log {
 	return out
 }
 
+// moving returns the log without the rows in which it stands still, but for the
+// first few each time. Their errors are all the same one, and they would pass for a pile.
+func (l *Log) moving() *Log {
+	const kept = 3 // a coarse sensor often repeats itself that long
+	out, repeats := NewLog(l.X.Cols, l.U.Cols), 0
+	out.Plant = l.Plant
+	for t, age := range l.Age {
+		before := repeats
+		repeats++
+		if age == 0 || !slices.Equal(l.X.Row(t), l.X.Row(t-1)) || !slices.Equal(l.U.Row(t), l.U.Row(t-1)) {
+			repeats = 0
+		}
+		if repeats < kept {
+			out.Append(l.X.Row(t), l.U.Row(t), l.Weights[t], age > 0 && before < kept)
+		}
+	}
+	return out
+}
+
 // rowsFrom counts the rows that are at least so old.
 func (l *Log) rowsFrom(age int) (rows int) {
 	for _, a := range l.Age {
@@ -100,6 +120,25 @@ func newSeries(l *Log) *series {
 		s.rootCounts = append(s.rootCounts, math.Sqrt(count))
 	}
 	return s
+}
+
+// sorted reports whether some input only ever rises, or only falls. Either the rows
+// were sorted by it, or it has too little noise for any flaw to show.
+func (s *series) sorted() bool {
+	for i := range s.inputs.Rows {
+		u, rises, falls := s.inputs.Row(i), 0, 0
+		for t, age := range s.Age {
+			if age > 0 && u[t] > u[t-1] {
+				rises++
+			} else if age > 0 && u[t] < u[t-1] {
+				falls++
+			}
+		}
+		if min(rises, falls) == 0 && 2*max(rises, falls) > len(u) {
+			return true
+		}
+	}
+	return false
 }
 
 // orthonormalize returns q, with orthonormal columns, and r such that x = qr. It

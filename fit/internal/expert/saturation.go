@@ -26,6 +26,10 @@ func saturation(stages []*series, input int, limits Range) Saturation {
 	free := limits.free(u)
 	unknowns := (stages[0].X.Cols + 1) * len(stages)
 	sure := free >= rowsPerState*unknowns || free > unknowns && len(u)-free >= manyRows*len(stages)
+	// An actuator with a few positions piles up at its ends too, but is no clipped linear law.
+	const leastValues = 3
+	slices.Sort(u)
+	sure = sure && limits.free(slices.Compact(slices.Clone(u))) >= leastValues
 	return Saturation{input, limits, 1 - float64(free)/float64(len(u)), sure}
 }
 

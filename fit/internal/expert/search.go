@@ -3,6 +3,7 @@ package expert
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -32,7 +33,7 @@ type search struct {
 // run returns the account that the evidence supports best.
 func (s *search) run(ctx context.Context) *account {
 	plain := s.explain(ctx, s.stated, s.stated.reach(), nil)
-	if !s.wanted.Delay && !s.wanted.Colour && !s.wanted.NoisyStates || !s.affords(s.stated, s.stated.reach()) {
+	if !s.wanted.Delay && !s.wanted.Colour && !s.wanted.NoisyStates || !s.affords(s.stated, s.stated.reach()) || s.sorted() {
 		return plain
 	}
 	hint := 0
@@ -59,7 +60,15 @@ func (s *search) run(ctx context.Context) *account {
 		return plain
 	}
 	best := s.bestOf(ctx, starts, noises, jittery)
-	return s.explain(ctx, best.Flaws, best.reach(), best)
+	if s.undisturbed(ctx, plain, best.Delay) {
+		return plain
+	}
+	best = s.explain(ctx, best.Flaws, best.reach(), best)
+	if both := best.Flaws; s.wanted.NoisyStates && !both.NoisyStates && both.Order > 0 && s.misledByWhitening(ctx, best) {
+		both.NoisyStates = true
+		return s.explain(ctx, both, both.reach(), best)
+	}
+	return best
 }
 
 // noises returns the stated flaws with each model of the noise that is to be
@@ -93,7 +102,12 @@ func (s *search) affords(f Flaws, from int) bool {
 		parameters += (f.Order + 1) * s.states.Cols
 	}
 	rows := s.rowsFrom(from)
-	return s.states.Cols > 0 && rows >= rowsPerParameter*parameters && 4*rows >= 3*len(s.Age) // or too much of the log would go unheard
+	for i, limits := range f.Limits {
+		if limits.Limited() && limits.free(s.inputs.Row(i)) < 2*parameters {
+			return false
+		}
+	}
+	return s.states.Cols > 0 && rows >= rowsPerParameter*parameters && 3*rows >= len(s.Age) // or too much of the log would go unheard
 }
 
 // suspect is a quick test that spares most sound logs the search: every flaw lets
@@ -110,6 +124,38 @@ func (s *search) suspect(ctx context.Context, plain *account) bool {
 		fall += l.deviance - wider.deviance
 	}
 	return fall > threshold(len(plain.laws)*previous.Cols, lenient) || math.IsInf(fall, -1)
+}
+
+// undisturbed reports whether the log is a free response that the plain account fits
+// closely: whether states long past predict its inputs about as well as those at the
+// best delay. Its residuals are then the logger's, in which any flaw can be read, and
+// its rows cannot tell a late expert from a prompt one with another gain.
+func (s *search) undisturbed(ctx context.Context, plain *account, best int) bool {
+	const (
+		closely, exactly = 0.25, 0.05 // of the input's size
+		leastLag         = 5
+		sixDigits        = 1e-5
+	)
+	within := func(a *account, share float64) bool {
+		return !slices.ContainsFunc(a.laws, func(l *law) bool { return l.scale > share*s.sizes[l.input] })
+	}
+	if within(plain, sixDigits) {
+		return true // whatever the states did, nothing is left to explain
+	}
+	past, present := plain.Flaws, plain.Flaws
+	past.Delay, present.Delay = max(best+leastLag, (slices.Max(s.Age)+1)/4), best
+	for past.Delay > 0 && !s.affords(past, past.reach()) {
+		past.Delay /= 2
+	}
+	if past.Delay < best+leastLag || !within(plain, closely) {
+		return false
+	}
+	old, squaredErrors := s.explain(ctx, past, past.reach(), plain), 1.5
+	if within(old, exactly) {
+		squaredErrors = 4
+	}
+	loss := old.deviance() - s.explain(ctx, present, past.reach(), plain).deviance()
+	return loss < math.Log(squaredErrors)*float64(s.rowsFrom(past.reach())*len(plain.laws))
 }
 
 // bestOf returns the best account with the delay of one of the starts and one of the noises.

@@ -3,6 +3,7 @@ package expert
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -28,24 +29,39 @@ func (s *series) innovations() *dense.Matrix {
 	return s.surprises
 }
 
-// undisturbed returns the part of each row's states that earlier disturbances of
+// unforced returns the part of each row's states that earlier disturbances of
 // the plant do not predict.
 //
 // It takes the place of the innovations if the expert's noise is coloured too. Earlier
 // rows then hold some of the present error, and are no instruments. What the plant
 // leaves unexplained of them still is, since the expert had no part in it.
-func (s *series) undisturbed() *dense.Matrix {
-	// Sums that fade over 1, 3, 10 and 30 rows span the response of most loops.
-	keeps := []float64{0, 0.67, 0.9, 0.967}
-	n, w := s.Plant.Rows, s.disturbances()
-	sums := dense.New(len(s.Age), len(keeps)*n+1)
-	for t, age := range s.Age {
-		sums.Set(t, len(keeps)*n, 1)
-		for k := 0; age > 1 && k < len(keeps); k++ {
-			floats.AddScaledTo(sums.Row(t)[k*n:][:n], w.Row(t-1), keeps[k], sums.Row(t - 1)[k*n:][:n])
-		}
+func (s *series) unforced() *dense.Matrix {
+	n, m, rows := s.Plant.Rows, s.U.Cols, len(s.Age)
+	// The loop of plain regression carries them forwards about as the true one did.
+	x := dense.New(rows, n).CopyBlock(s.X, 0, 0)
+	gain := dense.New(s.X.Cols, m)
+	if root := factor(dense.New(s.X.Cols, s.X.Cols).TMul(s.X, s.X)); root != nil {
+		root.CholeskySolve(gain.TMul(s.X, s.U))
 	}
-	return s.unpredicted(sums)
+	loop := dense.New(n, n).CopyBlock(s.Plant, 0, 0).AddMulT(1, dense.New(n, m).CopyBlock(s.Plant, 0, n), dense.New(n, m).CopyBlock(gain, 0, 0))
+	loop.Scale(1 / max(1, loop.SpectralRadius()))
+
+	carried, reached, w := dense.New(rows, n+1), make([]float64, n), s.disturbances()
+	for t, age := range s.Age {
+		carried.Set(t, n, 1)
+		if age == 0 {
+			copy(reached, x.Row(t)) // a run's first state is a disturbance too
+			continue
+		}
+		for i := range n {
+			carried.Set(t, i, floats.Dot(loop.Row(i), reached))
+		}
+		floats.AddTo(reached, carried.Row(t)[:n], w.Row(t))
+	}
+	if !carried.Finite() {
+		return s.innovations()
+	}
+	return s.unpredicted(carried)
 }
 
 // disturbances returns what the plant leaves unexplained of each row's states, or
@@ -84,13 +100,34 @@ func (s *series) jittery() bool {
 // states, and several gains would then fit. So the colour is left for the blocks
 // to allow for.
 func (s *series) unwhitened(ctx context.Context, a *account) *account {
-	out, controls := &account{Flaws: a.Flaws}, s.undisturbed()
+	out, controls := &account{Flaws: a.Flaws}, s.unforced()
 	for _, whitened := range a.laws {
 		l := s.newLaw(Flaws{Limits: a.Limits, Delay: a.Delay}, whitened.input, whitened.from).controlledBy(controls, 1)
 		s.maximize(ctx, l)
 		out.laws = append(out.laws, l)
 	}
 	return out
+}
+
+// misledByWhitening is Hausman's test of a, whose noise is coloured. Its gain rests
+// on the quick changes of the states, which any flaw that is not modelled can swamp
+// while the likelihood hardly suffers. The unwhitened gain is less exact, but sturdy.
+func (s *series) misledByWhitening(ctx context.Context, a *account) bool {
+	const rough = 2 // a covariance from so few blocks can be this much too small
+	distance, freedom := 0.0, 0
+	for k, l := range s.unwhitened(ctx, a).laws {
+		s.predict(l)
+		p := s.precisionOf(l)
+		if p == nil || math.IsInf(l.deviance, 0) {
+			continue
+		}
+		gap := floats.SubTo(make([]float64, len(l.gain())), l.gain(), a.laws[k].gain())
+		if root, solved := factor(p.covariance(true)), slices.Clone(gap); root != nil {
+			root.CholeskySolveVec(solved)
+			distance, freedom = distance+floats.Dot(gap, solved), freedom+len(gap)
+		}
+	}
+	return distance > rough*threshold(freedom, chance)
 }
 
 // history returns the states and inputs of so many rows before each, or zeros

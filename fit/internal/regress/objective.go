@@ -13,24 +13,7 @@ import (
 )
 
 // Value returns the objective of problem (5), exactly as the user stated it.
-func Value(md *model.Model, g model.Gains) (sum float64) {
-	var residuals dense.Matrix
-	for t, theta := range g {
-		b := md.Data[t]
-		b.Residuals(&residuals, theta)
-		for r, weight := range b.Weights {
-			for i, residual := range residuals.Row(r) {
-				value, _ := rowLoss(md, b, r, i, residual)
-				sum += weight * md.InputWeights[i] * value
-			}
-		}
-		sum += ridgeTerm(md, md.Regularizers.Ridge, theta, nil) + lassoTerm(md, theta)
-		if custom := md.Regularizers.Custom; custom != nil {
-			sum += custom.Value(md.Gain(theta).Dense())
-		}
-	}
-	return sum
-}
+func Value(md *model.Model, g model.Gains) float64 { return floats.Sum(shares(md, g)) }
 
 // rowLoss is loss for one row of b, in which the input may have been saturated.
 func rowLoss(md *model.Model, b *model.Batch, row, i int, residual float64) (value, slope float64) {
