@@ -10,7 +10,7 @@ import (
 
 // inspectedNumbers bounds what is kept of a streamed log, to model its expert from.
 // The model takes some forty times their room at its peak.
-const inspectedNumbers = 300_000
+const inspectedNumbers = 200_000
 
 // keptRows holds demonstrations for package fit: all of them, or an excerpt of a long log.
 type keptRows struct {
