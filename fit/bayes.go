@@ -53,6 +53,9 @@ const (
 // The noise level of each input is inferred, and the result does not depend on
 // the units. A Huber loss selects a heavy-tailed likelihood, whatever its M. A
 // nil Ridge means none, and a Guess centres the prior.
+//
+// If that policy misses the bounds or the demands for robustness, the result is that
+// of the most probable cost that meets them. The intervals remain the expert's.
 func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, error) {
 	s := *cmp.Or(settings, &BayesSettings{})
 	if err := s.check(p); err != nil {
@@ -67,7 +70,10 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		return nil, err
 	}
 
-	posterior, err := bayes.NewPosterior(ctx, md, s.TypicalState, s.TypicalInput)
+	// The constraints are on the policy, and say nothing of the expert.
+	free := *md
+	free.Bounds, free.Demands = model.Unbounded(md.M, md.N), model.Demands{}
+	posterior, err := bayes.NewPosterior(ctx, &free, s.TypicalState, s.TypicalInput)
 	if err != nil {
 		return nil, err
 	}
@@ -84,20 +90,26 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		estimate = posterior.Mean(sample)
 	}
 	late := outOfTime(s.BestEffort, ctx.Err())
-	ctx = finishing(ctx, s.BestEffort)
-	proof, err := certify.Near(ctx, md, estimate, descentMargin)
+	finish := finishing(ctx, s.BestEffort)
+	proof, err := certify.Near(finish, &free, estimate, descentMargin)
 	if err != nil {
 		return nil, err
+	}
+	best := &candidate{proof: proof, stop: mode.Stop, findings: diagnose(finish, posterior.Model, posterior.Prior, mode)}
+	if md.Bounds.Any || md.Demands.Any() {
+		if best, err = s.comply(ctx, md, best); err != nil {
+			return nil, cmp.Or(ctx.Err(), err)
+		}
+		late = outOfTime(s.BestEffort, ctx.Err())
 	}
 
-	r, err := newResult(md, proof)
+	r, err := newResult(md, best.proof)
 	if err != nil {
 		return nil, err
 	}
-	found := diagnose(ctx, posterior.Model, posterior.Prior, mode)
-	r.Backend, r.Stop, r.Warnings, r.Unexcited = BuiltIn, Stop(mode.Stop), found.warnings, found.unexcited
+	r.Backend, r.Stop, r.Warnings, r.Unexcited = BuiltIn, Stop(best.stop), best.findings.warnings, best.findings.unexcited
 	if sample != nil {
-		r.Uncertainty = (*Uncertainty)(posterior.Uncertainty(ctx, sample, proof.Estimate.Gains))
+		r.Uncertainty = (*Uncertainty)(posterior.Uncertainty(finish, sample, proof.Estimate.Gains, best.proof.Estimate.Gains))
 		if doubt := sample.Doubt(md.M, md.N); doubt != "" {
 			r.Stop, r.Warnings = IterationLimit, append(r.Warnings, Warning{NotConverged, doubt})
 		}
@@ -106,6 +118,16 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		r.Stop = Deadline
 	}
 	return r, nil
+}
+
+// comply is the step of that name for the likelihood and the prior of Bayes.
+func (s BayesSettings) comply(ctx context.Context, md *model.Model, free *candidate) (*candidate, error) {
+	posterior, err := bayes.NewExactPosterior(finishing(ctx, s.BestEffort), md, s.TypicalState, s.TypicalInput)
+	if err != nil {
+		return nil, err
+	}
+	settings := Settings{Seed: s.Seed, BestEffort: s.BestEffort, Workers: s.Workers, Progress: s.Progress}
+	return (&search{md: posterior.Model, settings: settings, regression: posterior.Regression}).comply(ctx, free, posterior.Prior)
 }
 
 // sample returns the chains, or nil if the mode must serve.
@@ -152,7 +174,6 @@ func (p Problem) checkBayesian(md *model.Model) error {
 		{"weighting the inputs", p.InputWeights != nil},
 		{"a lasso", md.Regularizers.Lasso > 0},
 		{"a custom regulariser", md.Regularizers.Custom != nil},
-		{"bounding K", md.Bounds.Any},
 		{"a weight on the guess", p.Cost.Guess != nil && p.Cost.Guess.Weight != 0},
 	} {
 		if option.given {

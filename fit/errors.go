@@ -19,7 +19,7 @@ var (
 	// ErrNoPolicy means that no candidate passed verification.
 	ErrNoPolicy = certify.ErrNoPolicy
 	// ErrInfeasible means that no gain was found that is both optimal for a
-	// cost and within the bounds.
+	// cost and within the bounds, and as robust as demanded.
 	ErrInfeasible = certify.ErrInfeasible
 	// ErrUnsupported names options that do not combine, or a missing backend.
 	ErrUnsupported = errors.New("not supported")

@@ -115,13 +115,19 @@ func expectFlawsAllowedFor(t *testing.T, plants []scenario, rows int, estimate, 
 		t.Run(fmt.Sprint(c.name, "/", rows), func(t *testing.T) {
 			t.Parallel()
 			var blind, ours, means, covered []float64
-			rng := Rand(uint64(rows))
+			rng, declined := Rand(uint64(rows)), 0
 			for _, plant := range plants {
 				s, ok := plant.flawed(rng, c.flaw, rows)
 				if !ok {
 					continue
 				}
-				p := inferred(t, s.problem())
+				p := s.problem()
+				found := Must(fit.InferExpert(t.Context(), p, nil))
+				if slices.ContainsFunc(found.Saturated, func(s fit.Saturation) bool { return !s.Adopted && s.Share > 0.95 }) {
+					declined++ // the expert has as good as lost the plant, and the command says so
+					continue
+				}
+				p.Expert = found.Expert
 				r := sample.certified(t, p)
 				ours, means = append(ours, s.score(estimate.certified(t, p))), append(means, s.score(r))
 				covered = append(covered, s.coverage(r.Uncertainty))
@@ -131,11 +137,14 @@ func expectFlawsAllowedFor(t *testing.T, plants []scenario, rows int, estimate, 
 			}
 			cost, coverage := max(geometricMean(ours), geometricMean(means)), stat.Mean(covered, nil)
 			t.Logf("%d logs: cost %.3f, and %.3f for bayes, with a coverage of %.2f", len(ours), geometricMean(ours), geometricMean(means), coverage)
+			if declined > 0 {
+				t.Logf("%d more had too few unsaturated rows", declined)
+			}
 			if blind != nil {
 				t.Logf("taken as they are: cost %.3f", geometricMean(blind))
 			}
-			if !(cost <= c.cost && coverage >= c.coverage) {
-				t.Errorf("want a cost of at most %v, and a coverage of at least %v", c.cost, c.coverage)
+			if !(cost <= c.cost && coverage >= c.coverage && declined <= len(plants)/20) {
+				t.Errorf("want a cost of at most %v, a coverage of at least %v, and one log in twenty declined at most", c.cost, c.coverage)
 			}
 		})
 	}

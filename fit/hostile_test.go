@@ -136,12 +136,12 @@ func (m method) survive(t *testing.T, p fit.Problem, certifies, tame bool) error
 
 // bayesTakes reports whether p has only options that Bayes is documented to take.
 func bayesTakes(p fit.Problem) bool {
-	return p.Steps == nil && p.Loss != fit.L1{} && p.Lasso == 0 && p.Bounds.Lower == nil && !p.Cost.CrossTerm
+	return p.Steps == nil && p.Loss != fit.L1{} && p.Lasso == 0
 }
 
 // runHostile gives each method the problems of so many seeds. For each method
 // and scale, floors holds the least share of them that must end in a policy,
-// leaving out those with an option that it lacks. Some have no solution.
+// leaving out those with an option that it lacks, and for Bayes bounds that nothing meets. Some have no solution.
 func runHostile(t *testing.T, draw func(*rand.Rand, float64) fit.Problem, trials uint64, floors map[string][3]float64) {
 	scales := [3]float64{0, 3, 45}
 	for name, floor := range floors {
@@ -157,9 +157,9 @@ func runHostile(t *testing.T, draw func(*rand.Rand, float64) fit.Problem, trials
 						"kalman": kalman(fit.Settings{Starts: 2, Paper: seed%4 == 0}), "plain": plain,
 						"bayes": bayes(fit.BayesSettings{Chains: 4}), "mode": byMode,
 					}[name]
-					if m.survive(t, p, name != "plain", seed%3 == 0) == nil {
+					if err := m.survive(t, p, name != "plain", seed%3 == 0); err == nil {
 						fitted[seed%3]++
-					} else if (name == "bayes" || name == "mode") && !bayesTakes(p) || name == "plain" && p.Cost != (fit.Cost{}) {
+					} else if (name == "bayes" || name == "mode") && (!bayesTakes(p) || errors.Is(err, fit.ErrInfeasible)) || name == "plain" && p.Cost != (fit.Cost{}) {
 						return
 					}
 					tried[seed%3]++

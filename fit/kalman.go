@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
+	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dense"
@@ -23,7 +24,7 @@ const maxADMMSize = 36
 // estimate: the most probable cost that a search from several starts can find.
 //
 // If the error is nil, the policy is the optimal policy of the cost in the
-// result, within any bounds, and stable unless it has a horizon: all this has
+// result, within any bounds and demands, and stable unless it has a horizon: all this has
 // been checked. Kalman refuses a plant with more than 36 states and inputs
 // together, which [Bayes] takes.
 func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
@@ -37,6 +38,9 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	md, err := p.model(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if s.Paper && md.Demands.Any() {
+		return nil, unsupported("a demand for robustness", "the paper's recipe")
 	}
 	if err := stabilizable(ctx, md); err != nil {
 		return nil, err
@@ -65,11 +69,25 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	return r, nil
 }
 
-// run follows the chosen recipe, unless the plain fit settles the matter.
+// run fits without the demands for robustness, and then meets them.
 func (s *search) run(ctx context.Context) (best *candidate, err error) {
 	if s.regression, err = regress.Regress(ctx, s.md, s.settings.Backend.solver()); err != nil {
 		return nil, err
 	}
+	if !s.md.Demands.Any() {
+		return s.unconstrained(ctx)
+	}
+	free, without := *s, *s.md
+	free.md, without.Demands = &without, model.Demands{}
+	if best, err = free.unconstrained(ctx); err != nil {
+		return nil, err
+	}
+	return s.comply(ctx, best, descent.NewPrior(ctx, s.md, s.regression, nil, nil))
+}
+
+// unconstrained follows the chosen recipe, unless the plain fit settles the matter.
+// It keeps to the bounds, but knows nothing of the demands.
+func (s *search) unconstrained(ctx context.Context) (*candidate, error) {
 	if s.md.Form.CrossTerm {
 		if proof, err := certify.Stabilizing(ctx, s.md, s.regression.Gains); err == nil {
 			return &candidate{proof: proof, stop: model.Converged}, nil

@@ -23,6 +23,9 @@ func Plain(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
+	if md.Demands.Any() {
+		return nil, unsupported("a demand for robustness", "the plain fit")
+	}
 	g, stop, err := regress.Plain(ctx, md, s.Backend.solver())
 	if err != nil {
 		return nil, err

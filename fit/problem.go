@@ -52,6 +52,8 @@ type Problem struct {
 	// Bounds are hard constraints on K, which hold in the result to 1e-6, and
 	// to that share of the gain's own scale.
 	Bounds Bounds
+	// Robustness holds hard constraints on the closed loop.
+	Robustness Robustness
 	// Affine fits u = Kx + k, with the offset k free and unregularised.
 	Affine bool
 	// Cost is what is known of the cost for which K must be optimal.

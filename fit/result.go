@@ -100,6 +100,8 @@ const (
 	MinimumEnergy WarningKind = "minimum energy"
 	// PoorFit means that the policy explains little of the demonstrated inputs.
 	PoorFit WarningKind = "poor fit"
+	// Constrained means that meeting the constraints took the policy far from the expert's.
+	Constrained WarningKind = "constrained"
 	// NotExcited means that the demonstrations leave part of the gain open.
 	NotExcited WarningKind = "not excited"
 )

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -69,14 +70,25 @@ func (s *search) bestOf(tolerance float64, attempts ...attempt) (*candidate, err
 			best = c
 		}
 	}
-	// Bounds that cannot be met drive some searches to costs that cannot be verified.
-	if at := slices.IndexFunc(failures, func(err error) bool { return errors.Is(err, ErrInfeasible) }); best == nil && at >= 0 {
-		return nil, failures[at]
-	}
 	if best == nil {
-		return nil, cmp.Or(failures...)
+		return nil, mostTelling(failures)
 	}
 	return best, nil
+}
+
+// mostTelling returns the failure that came nearest to the demands, or else one about
+// the bounds: constraints that cannot be met drive some searches to costs that cannot be verified.
+func mostTelling(failures []error) error {
+	rank := func(err error) float64 {
+		if unmet, ok := errors.AsType[*certify.Unmet](err); ok {
+			return unmet.Shortfall
+		}
+		if errors.Is(err, ErrInfeasible) {
+			return math.MaxFloat64
+		}
+		return math.Inf(1)
+	}
+	return slices.MinFunc(failures, func(a, b error) int { return cmp.Compare(rank(a), rank(b)) })
 }
 
 // admmSettings are those of one start in the user's units.
@@ -116,11 +128,20 @@ func (s *search) runADMM(ctx context.Context, program *admm.Program, settings ad
 
 // descend searches from a point, and certifies where it ends.
 func (s *search) descend(ctx context.Context, from *descent.Point, r *regress.Regression, start int) (*candidate, error) {
+	return s.certified(ctx, s.following(from, PhaseDescent, start).Run(ctx, r))
+}
+
+// following returns a descent from a point that reports its progress.
+func (s *search) following(from *descent.Point, phase Phase, start int) *descent.Search {
 	search := descent.NewSearch(from)
-	if report := following(s.settings.Progress, PhaseDescent); report != nil {
+	if report := following(s.settings.Progress, phase); report != nil {
 		search.Progress = func(iteration int, g model.Gains) { report(start, iteration, regress.Value(s.md, g)) }
 	}
-	mode := search.Run(ctx, r)
+	return search
+}
+
+// certified returns the candidate for the end of a descent, which may be nil.
+func (s *search) certified(ctx context.Context, mode *descent.Mode) (*candidate, error) {
 	if mode == nil {
 		return nil, cmp.Or(ctx.Err(), errIllConditioned)
 	}

@@ -68,6 +68,8 @@ const (
 	PhaseDescent  Phase = "descent"
 	PhaseMode     Phase = "mode"
 	PhaseSampling Phase = "sampling"
+	// PhaseConstraints follows a fit that did not meet its bounds or its demands for robustness.
+	PhaseConstraints Phase = "constraints"
 )
 
 const maxStarts = 10_000

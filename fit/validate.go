@@ -32,6 +32,9 @@ func (p Problem) model(ctx context.Context) (md *model.Model, err error) {
 	if md.Bounds, err = p.Bounds.read(m, n); err != nil {
 		return nil, err
 	}
+	if md.Demands, err = p.Robustness.read(md); err != nil {
+		return nil, err
+	}
 	flaws, err := p.flaws(md)
 	if err != nil {
 		return nil, err

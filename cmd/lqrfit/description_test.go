@@ -44,7 +44,10 @@ func TestRigsGiveTheirTrueGain(t *testing.T) {
 		want := Records[reply](t, file("true-policy.json"))[0].K[0]
 		for _, method := range []string{"admm", "bayes"} {
 			got, _, stderr := described(t, "fit --method "+method, append(args, "--system", file("system.json"), "--demos", file("raw.csv"))...)
-			if t.Logf("%s, %s: %.6g", rig, method, got.K); !near(got.K, want, 0.01) || strings.Contains(stderr, "warning") {
+			// The gain that ran on the pendubot is barely stable on its sampled model.
+			warnings := map[string]int{"pendubot": 1}[rig]
+			t.Logf("%s, %s: %.6g", rig, method, got.K)
+			if !near(got.K, want, 0.01) || strings.Count(stderr, "warning") != warnings || strings.Count(stderr, "is fragile") != warnings {
 				t.Errorf("want %v\n%s", want, stderr)
 			}
 		}

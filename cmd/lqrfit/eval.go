@@ -29,13 +29,15 @@ type evaluation struct {
 	Identity       []string  `json:"assumed_identity,omitempty"`
 	Rows           int       `json:"rows,omitempty"`
 	RMSError       []float64 `json:"rms_error,omitempty"`
+	*files.Robustness
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 func evalCommand() *cobra.Command {
 	f := new(evalFlags)
 	cmd := &cobra.Command{
 		Use:   "eval --system S.json --policy P.json",
-		Short: "Give a policy's stability, exact cost and error on demonstrations",
+		Short: "Give a policy's stability, margins, exact cost and error on demonstrations",
 		Long: `Give a policy's stability and its exact expected cost under the system file's
 Q, R, S and W. A missing Q, R or W is taken to be the identity.`,
 		Example: "  lqrfit eval --system plant.json --policy policy.json --demos held-out.csv",
@@ -73,11 +75,25 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		Stable: radius < 1 && !unproved, SpectralRadius: radius, Cost: files.Finite(cost),
 		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
 	}
+	delay, err := f.expertDelay(cmd, system)
+	if err != nil {
+		return err
+	}
+	var margins *lti.Margins
+	if e.Stable {
+		if margins, err = marginsOf(cmd, system, policy); err != nil {
+			return err
+		}
+	}
+	e.Robustness, e.Warnings = files.NewRobustness(margins, system), fragility(margins, system, delay, false)
+	for _, text := range e.Warnings {
+		warn(cmd, text)
+	}
 	if len(f.demos.paths) > 0 {
 		if f.demos.description, err = f.description(cmd, system); err != nil {
 			return err
 		}
-		if e.RMSError, e.Rows, err = f.rmsError(cmd, system, policy); err != nil {
+		if e.RMSError, e.Rows, err = f.rmsError(cmd, system, policy, delay); err != nil {
 			return err
 		}
 	}
@@ -86,6 +102,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 			p.section("Closed loop: double precision cannot verify its stability, although its poles compute to a spectral radius of %v", radius)
 		} else {
 			p.poles(system.Plant, policy)
+			p.margins(margins, system)
 		}
 		p.section("Expected cost: %.6g", cost)
 		if len(e.Identity) > 0 {
@@ -129,7 +146,7 @@ func (f *evalFlags) expertDelay(cmd *cobra.Command, system *files.System) (int, 
 		return f.delay.count, nil
 	}
 	delay, err := files.ReadDelay(f.policy)
-	if delay > 0 {
+	if delay > 0 && len(f.demos.paths) > 0 {
 		note(cmd, fmt.Sprintf("pairing each input with the state %s before it, as %s records; --delay 0 does not", spellSteps(delay, system.Dt), f.policy))
 	}
 	return delay, err
@@ -147,16 +164,12 @@ func exactCost(cmd *cobra.Command, system *files.System, policy *lti.Policy) (fl
 	return system.Plant.Cost(cmd.Context(), policy, cost, w)
 }
 
-func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *lti.Policy) (rms []float64, rows int, err error) {
+func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *lti.Policy, delay int) (rms []float64, rows int, err error) {
 	lower, upper, err := limitsOf(f.demos.description.Limits, system.Inputs)
 	if err != nil {
 		return nil, 0, err
 	}
 	rms, predicted := make([]float64, len(system.Inputs)), make([]float64, len(system.Inputs))
-	delay, err := f.expertDelay(cmd, system)
-	if err != nil {
-		return nil, 0, err
-	}
 	var waiting [][]float64 // the states that have yet to be answered
 	_, err = f.demos.each(cmd, system, func(d demonstration) error {
 		if delay > 0 {

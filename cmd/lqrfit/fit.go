@@ -30,7 +30,8 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 		Example: `  lqrfit fit --system plant.json --demos log.csv -o policy.json
   lqrfit fit --system plant.json --demos log.csv --method bayes --report fit.html
   lqrfit fit --system plant.json --demos log.csv --loss huber --huber-m 0.5 --affine
-  lqrfit fit --system plant.json --demos log.csv --signal 'angle = wrap(angle - pi)' --where 'time > 4.5'`,
+  lqrfit fit --system plant.json --demos log.csv --signal 'angle = wrap(angle - pi)' --where 'time > 4.5'
+  lqrfit fit --system plant.json --demos log.csv --min-margin 0.5 --also-stable-on loaded.json`,
 		RunE: action(f.run),
 	}
 	flags := cmd.Flags()
@@ -137,6 +138,15 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	for i, doubt := range f.found.doubts {
 		o.result.Warnings = slices.Insert(o.result.Warnings, i, fit.Warning{Message: doubt})
 	}
+	if o.demands, err = f.demands.met(problem.Robustness, o.result.Policy); err != nil {
+		return err
+	}
+	if o.margins, err = marginsOf(cmd, system, o.result.Policy); err != nil {
+		return err
+	}
+	for _, text := range fragility(o.margins, system, problem.Expert.Delay, f.method != "plain" && !f.settings.Paper) {
+		o.result.Warnings = append(o.result.Warnings, fit.Warning{Message: text})
+	}
 	for _, w := range o.result.Warnings {
 		warn(cmd, w.Message)
 	}
@@ -164,7 +174,7 @@ func (f *fitFlags) fit(ctx context.Context, p fit.Problem) (result, plain *fit.R
 	if err != nil {
 		return nil, nil, err
 	}
-	p.Cost = fit.Cost{}
+	p.Cost, p.Robustness = fit.Cost{}, fit.Robustness{}
 	plain, err = fit.Plain(ctx, p, &f.settings)
 	return result, plain, err
 }

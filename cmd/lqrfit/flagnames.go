@@ -13,6 +13,7 @@ var flagOfField = map[string]string{
 	"Guess.Q": "the Q of --guess", "Guess.R": "the R of --guess", "Guess.Weight": "--guess-weight",
 	"Rho": "--rho", "Iterations": "--iterations", "Tolerance": "--tolerance", "Starts": "--starts",
 	"TypicalState": "--typical-states", "TypicalInput": "--typical-inputs", "Chains": "--chains",
+	"MinMargin": "--min-margin", "MaxRadius": "--max-radius", "AlsoStableOn": "--also-stable-on",
 	"Initial": "--initial", "InputNoise": "--noise", "Steps": "--steps",
 }
 

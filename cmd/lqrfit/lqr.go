@@ -29,9 +29,18 @@ func lqrCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			margins, err := marginsOf(cmd, system, policy)
+			if err != nil {
+				return err
+			}
+			file.Robustness, file.Warnings = files.NewRobustness(margins, system), fragility(margins, system, 0, false)
+			for _, text := range file.Warnings {
+				warn(cmd, text)
+			}
 			return f.deliver(cmd, file, func(p *page) {
 				p.policy(system, policy)
 				p.poles(system.Plant, policy)
+				p.margins(margins, system)
 			})
 		}),
 	}

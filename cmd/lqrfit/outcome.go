@@ -10,6 +10,7 @@ import (
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
 	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/lti"
 )
 
 // outcome is a finished fit, beside the plain one.
@@ -21,6 +22,8 @@ type outcome struct {
 	findings      []string
 	rows, skipped int
 	result, plain *fit.Result
+	margins       *lti.Margins
+	demands       files.Demands
 	// takesCrossTerm reports whether --cross-term could be added to the flags.
 	takesCrossTerm bool
 }
@@ -45,11 +48,11 @@ func (o *outcome) nameStates() {
 func (o *outcome) file() *files.Policy {
 	r := o.result
 	file := files.NewPolicy(o.system, o.method, r.Policy, r.SpectralRadius)
-	file.Description = o.description
+	file.Description, file.Robustness = o.description, files.NewRobustness(o.margins, o.system)
 	file.Fit = &files.Fit{
 		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows, Skipped: o.skipped,
 		Backend: string(r.Backend), Stop: string(r.Stop), Iterations: r.Iterations, Descended: r.Descended,
-		EffectiveRows: r.EffectiveRows, Findings: o.findings,
+		EffectiveRows: r.EffectiveRows, Findings: o.findings, Demands: o.demands,
 	}
 	if e := (files.Expert{Delay: o.expert.Delay, NoiseOrder: o.expert.NoiseOrder, SensorNoise: o.expert.SensorNoise, CheckBlocks: o.expert.CheckBlocks}); e != (files.Expert{}) {
 		file.Expert = &e
@@ -93,6 +96,10 @@ func (o *outcome) describe(p *page) {
 		p.line("Expected cost above the expert's optimum: %.1f%% on average.", 100*u.ExcessCost)
 	}
 	p.poles(s.Plant, r.Policy)
+	p.margins(o.margins, s)
+	for _, other := range o.demands.AlsoStableOn {
+		p.line("Also stable on %s, with a spectral radius of %s", other.System, report.Magnitude(other.SpectralRadius))
+	}
 	if point := r.OperatingPoint; point != nil {
 		p.section("The loop settles at")
 		p.table([][]string{slices.Concat([]string{""}, s.States, s.Inputs), numbers("", slices.Concat(point.State, point.Input))})
@@ -145,8 +152,6 @@ func (o *outcome) advise(p *page) {
 		"With this few demonstrations, --method bayes gives error bars, and often a cheaper policy.")
 	add(r.Uncertainty != nil && r.Uncertainty.ExcessCost > 0.1,
 		"Collect more demonstrations, or say what you know: --typical-states, --diagonal-q, --guess.")
-	add(steady && r.Stable && r.SpectralRadius > 1-1e-5,
-		"A pole is very near the unit circle: the demonstrations hardly correct that mode. Simulate before you deploy.")
 	add(r.Stop == fit.Stalled, "The search stalled before it finished. Try another --seed, or --method bayes.")
 	if len(advice) > 0 {
 		p.section("What to try")

@@ -17,8 +17,9 @@ type problemFlags struct {
 	// problem holds the fields that a flag sets directly.
 	problem fit.Problem
 
-	expert expertFlags
-	found  findings
+	demands demandFlags
+	expert  expertFlags
+	found   findings
 
 	loss                         string
 	huberM, ridge, guessWeight   float64
@@ -36,6 +37,7 @@ func (f *problemFlags) addProblem(cmd *cobra.Command) {
 	fileFlag(cmd, &f.prior, "prior", "a policy `file` towards whose gain the ridge pulls (default zero)", false)
 	flags.Float64Var(&p.Lasso, "lasso", 0, "the `weight` of the sum of K's absolute entries")
 	fileFlag(cmd, &f.bounds, "bounds", "a JSON `file` with hard \"lower\" and \"upper\" bounds on K", false)
+	f.demands.add(cmd)
 	flags.BoolVar(&p.Affine, "affine", false, "fit u = Kx + offset, and report where it settles")
 	flags.BoolVar(&p.Cost.DiagonalQ, "diagonal-q", false, "the cost's Q is diagonal")
 	flags.BoolVar(&p.Cost.DiagonalR, "diagonal-r", false, "the cost's R is diagonal")
@@ -47,7 +49,7 @@ func (f *problemFlags) addProblem(cmd *cobra.Command) {
 }
 
 func (f *problemFlags) inputFiles() []string {
-	return slices.Concat(f.demos.paths, []string{f.prior, f.bounds, f.knownR, f.guess})
+	return slices.Concat(f.demos.paths, f.demands.others, []string{f.prior, f.bounds, f.knownR, f.guess})
 }
 
 // read returns the problem, and the number of its demonstrations. It shows each
@@ -59,6 +61,9 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe fu
 		p.Ridge = &fit.Ridge{Weight: f.ridge}
 	}
 	if err := f.readMatrices(&p, system); err != nil {
+		return p, 0, err
+	}
+	if p.Robustness, err = f.demands.read(cmd, system); err != nil {
 		return p, 0, err
 	}
 	if p.Expert.Lower, p.Expert.Upper, err = limitsOf(f.demos.description.Limits, system.Inputs); err != nil {

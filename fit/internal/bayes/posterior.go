@@ -32,8 +32,24 @@ type Progress func(start, iteration int, objective float64)
 
 // NewPosterior returns the posterior of md, whose loss is the square, censored or not, or Huber's.
 // The typical state and input, in the user's units, may be nil.
-func NewPosterior(ctx context.Context, md *model.Model, typicalState, typicalInput []float64) (p *Posterior, err error) {
-	p = &Posterior{given: md, Model: md.Normalized(keptBits(ctx, md))}
+func NewPosterior(ctx context.Context, md *model.Model, typicalState, typicalInput []float64) (*Posterior, error) {
+	return newPosterior(ctx, md, md.Normalized(keptBits(ctx, md)), typicalState, typicalInput)
+}
+
+// NewExactPosterior is NewPosterior with a Model in the user's units, which is not
+// rounded and keeps its constraints. It serves searches, but not the sampler.
+func NewExactPosterior(ctx context.Context, md *model.Model, typicalState, typicalInput []float64) (*Posterior, error) {
+	exact := *md
+	exact.Bounds = model.Unbounded(md.M, md.N) // the regression is of the expert, who need not keep to them
+	p, err := newPosterior(ctx, md, &exact, typicalState, typicalInput)
+	if err == nil {
+		p.Model.Bounds = md.Bounds
+	}
+	return p, err
+}
+
+func newPosterior(ctx context.Context, md, searched *model.Model, typicalState, typicalInput []float64) (p *Posterior, err error) {
+	p = &Posterior{given: md, Model: searched}
 	p.Model.Form.Pull = nil // a guess is in the prior alone
 	if md.Loss.Kind != model.Huber {
 		p.Regression, err = regress.Regress(ctx, p.Model, nil)

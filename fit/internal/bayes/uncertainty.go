@@ -51,12 +51,12 @@ type Uncertainty struct {
 	Draws      int
 }
 
-// Uncertainty returns the error bars about the gains g.
-func (p *Posterior) Uncertainty(ctx context.Context, sample Sample, g model.Gains) *Uncertainty {
+// Uncertainty returns the error bars about the gains g, and the excess cost of those chosen.
+func (p *Posterior) Uncertainty(ctx context.Context, sample Sample, g, chosen model.Gains) *Uncertainty {
 	md, draws, chains := p.given, sample.draws(), len(sample)
 	k := md.Typical.ImportGain(dense.New(md.M, md.N), g[0])
 	low, high := k.Clone(), k.Clone()
-	u := &Uncertainty{Draws: len(draws), Noise: make([]float64, md.M), ExcessCost: p.excessCost(ctx, draws, k)}
+	u := &Uncertainty{Draws: len(draws), Noise: make([]float64, md.M), ExcessCost: p.excessCost(ctx, draws, md.Typical.ImportGain(k.Clone(), chosen[0]))}
 	for i, size := range md.Typical.U {
 		for j := range md.N {
 			from, to := interval(entry(draws, i, j), float64(chains))

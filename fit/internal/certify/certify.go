@@ -77,7 +77,7 @@ func Exactly(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, er
 	if !(proof.SpectralRadius < 1) && !md.Finite() {
 		return nil, fmt.Errorf("%w: the loop is within round-off of instability", ErrNoPolicy)
 	}
-	if err := checkBounds(md, proof.Estimate); err != nil {
+	if err := Constraints(ctx, md, proof); err != nil {
 		return nil, err
 	}
 	return proof, nil

@@ -24,6 +24,12 @@ func (s *Search) polish(ctx context.Context, l *regress.Likelihood) (converged b
 // With no other term to compete, that can be done to round-off. It reports
 // whether the point has a gain at all.
 func (s *Search) Restore(ctx context.Context) bool {
+	trespass := &regress.Trespass{Model: s.point.md}
+	return s.restore(ctx, trespass, trespass)
+}
+
+// restore is Restore under a term that holds the trespass, and any demands to be kept.
+func (s *Search) restore(ctx context.Context, term Term, trespass *regress.Trespass) bool {
 	const (
 		maxRounds, roundOff = 30, 1e-13
 		closing             = 30  // each round asks for this share of the distance
@@ -34,7 +40,7 @@ func (s *Search) Restore(ctx context.Context) bool {
 		return false
 	}
 	p.guess = 0
-	trespass := &regress.Trespass{Model: p.md}
+	defer clear(p.Centre)
 	for round, last := 0, math.Inf(1); round < maxRounds && ctx.Err() == nil; round++ {
 		trespass.Width = 1
 		distance := math.Sqrt(2 * trespass.Eval(p.gainGrad, p.Gains))
@@ -43,7 +49,7 @@ func (s *Search) Restore(ctx context.Context) bool {
 		}
 		last, trespass.Width = distance, distance/closing
 		copy(p.Centre, p.X)
-		(&minimizer{point: p, stiff: true}).minimize(ctx, trespass, modeTolerance, true)
+		(&minimizer{point: p, stiff: true}).minimize(ctx, term, modeTolerance, true)
 	}
 	return true
 }

@@ -18,7 +18,14 @@ type Linearization struct {
 	Residuals []float64
 
 	blocks []regress.Residuals // for each stage, then each input
-	gains  model.Gains
+	// coupled holds the residuals that follow those, and involve every input.
+	coupled []violation
+	gains   model.Gains
+}
+
+// coupledTerm is a Term with further residuals, for a model of one stage.
+type coupledTerm interface {
+	coupled(theta *dense.Matrix) []violation
 }
 
 // Linearize returns the linearization of term at the point of the last Energy.
@@ -42,6 +49,16 @@ func (p *Point) Linearize(ctx context.Context, term Term) *Linearization {
 			row++
 		}
 		clear(direction)
+	}
+	if term, ok := term.(coupledTerm); ok {
+		l.coupled = term.coupled(p.Gains[0])
+	}
+	for _, v := range l.coupled {
+		p.gainGrad[0].Copy(v.gradient)
+		p.LQR.PullBack(p.costGrad, p.gainGrad)
+		l.Jacobian.AppendRow(make([]float64, len(p.X)))
+		p.pullBack(l.Jacobian.Row(len(l.Residuals)))
+		l.Residuals = append(l.Residuals, v.value)
 	}
 	if p.guess > 0 {
 		p.linearizeGuess(l)
@@ -82,6 +99,9 @@ func (l *Linearization) at(g model.Gains, expected []float64) []float64 {
 			out[row] = value + floats.Dot(block.Root.Row(k), move)
 			row++
 		}
+	}
+	for k, v := range l.coupled {
+		out[row+k] = v.value + floats.Dot(v.gradient.Data, g[0].Data) - floats.Dot(v.gradient.Data, l.gains[0].Data)
 	}
 	return out
 }

@@ -71,7 +71,12 @@ func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
 	if md.Bounds.Any {
 		s.Restore(ctx)
 	}
+	return s.mode(e, converged)
+}
 
+// mode returns the one at the point of the last evaluation.
+func (s *Search) mode(e *regress.Evidence, converged bool) *Mode {
+	p := s.point
 	m := &Mode{X: p.X, Estimate: p.Estimate(), Stop: model.IterationLimit, Evidence: e}
 	if converged || e.Matches(p.Gains) {
 		m.Stop = model.Converged

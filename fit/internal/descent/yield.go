@@ -19,12 +19,10 @@ import (
 func (s *Search) yield(ctx context.Context, e *regress.Evidence, converged bool) (regress.Noise, bool) {
 	const maxRounds, step = 12, 4
 	p, md := s.point, s.point.md
-	// Against a misfit of this many nats, the prior moves the objective by under 1%.
-	decisive := 2000 + 50*float64(e.Directions)
 	factors, common := dense.Filled(md.M, 1), 1.0 // on each input's variance
 	for round := 0; round < maxRounds && ctx.Err() == nil && !e.Matches(p.Gains); round++ {
 		next := e.Gaussian.Misfit(p.Gains, 0)
-		floats.Scale(1/decisive, next)
+		floats.Scale(1/decisive(e), next)
 		if floats.Sum(next) < 1 && !e.Contradicts(p.Gains) {
 			break
 		}
@@ -49,6 +47,9 @@ func (s *Search) yield(ctx context.Context, e *regress.Evidence, converged bool)
 	}
 	return e.Noise.Scaled(factors), converged
 }
+
+// decisive is the misfit, in nats, against which the prior moves the objective by under 1%.
+func decisive(e *regress.Evidence) float64 { return 2000 + 50*float64(e.Directions) }
 
 // escape descends again under far more pressure, relaxes, and keeps the better
 // end. Along the edge of the optimal gains, the prior makes local minima of its own.

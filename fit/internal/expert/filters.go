@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/scalar"
 )
 
 // Time constants are searched as log(1 + τ), with τ in steps, from no filter to one
@@ -129,7 +130,7 @@ func (s *filterSearch) settle(ctx context.Context, search func()) {
 // refine searches a line of points, within one step of the grid from its centre.
 func (s *filterSearch) refine(ctx context.Context, line func(float64) []float64, centre float64) {
 	try := s.under(ctx, s.best.Flaws)
-	goldenSection(func(v float64) float64 { return try(line(v)) }, max(0, centre-filterGrid), centre+filterGrid, filterTolerance)
+	scalar.Minimize(func(v float64) float64 { return try(line(v)) }, max(0, centre-filterGrid), centre+filterGrid, filterTolerance)
 }
 
 // separate gives each filter its own time constant, one at a time.
@@ -146,21 +147,6 @@ func (s *filterSearch) separate(ctx context.Context) {
 		}
 		if (before-s.deviance)*s.rows < worthwhile {
 			return
-		}
-	}
-}
-
-// goldenSection narrows in on a minimum of f. The one in gonum/optimize would bring
-// golang.org/x/tools with it.
-func goldenSection(f func(float64) float64, low, high, tolerance float64) {
-	const inner = 2 - math.Phi
-	at := low + inner*(high-low)
-	for least := f(at); math.Abs(high-low) > tolerance; {
-		next := at + inner*(high-at)
-		if value := f(next); value < least {
-			low, at, least = at, next, value
-		} else {
-			low, high = next, low
 		}
 	}
 }

@@ -31,6 +31,7 @@ type Model struct {
 	Worth        float64
 	Regularizers Regularizers
 	Bounds       Bounds
+	Demands      Demands
 	Form         Form
 
 	// Given is the user's units, and Typical those in which every demonstrated

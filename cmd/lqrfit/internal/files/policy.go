@@ -37,8 +37,10 @@ type Policy struct {
 
 	OperatingPoint *Point `json:"operating_point,omitempty"`
 
+	*Robustness
 	Description
 	*Fit
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Point is a state and an input.
@@ -68,7 +70,7 @@ type Fit struct {
 	Noise      []float64   `json:"noise,omitempty"`
 
 	Unexcited []string `json:"unexcited_states,omitempty"`
-	Warnings  []string `json:"warnings,omitempty"`
+	Demands
 }
 
 // Expert is the model of the expert that a fit used, but for the limits, which are

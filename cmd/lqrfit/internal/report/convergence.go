@@ -42,6 +42,7 @@ var convergencePanels = []struct {
 	{fit.PhaseDescent, "Descent over the cost", "objective", objective},
 	{fit.PhaseMode, "Search for the most probable cost", "objective", objective},
 	{fit.PhaseSampling, "Sampling", "objective", objective},
+	{fit.PhaseConstraints, "Search under the constraints", "objective", objective},
 }
 
 func (f *Fit) convergence() *section {
