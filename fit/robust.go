@@ -67,7 +67,19 @@ func (s *search) comply(ctx context.Context, free *candidate, prior *descent.Pri
 	from := func(point *descent.Point, grip float64) {
 		start := len(attempts)
 		attempts = append(attempts, func() (*candidate, error) {
-			return s.certified(ctx, s.following(point, PhaseConstraints, start).Comply(ctx, s.regression, free.proof.SpectralRadius, grip))
+			return s.certified(ctx, s.following(point, PhaseConstraints, start).Comply(ctx, s.regression, free.proof.Estimate.Gains, grip))
+		})
+	}
+	// One demand can bar the way to where another alone would lead, and both are met.
+	for _, demand := range md.Demands.Singly() {
+		alone, single := *s, *md
+		alone.md, single.Demands = &single, demand
+		c, err := alone.comply(ctx, free, prior)
+		if err != nil {
+			return nil, err
+		}
+		attempts = append(attempts, func() (*candidate, error) {
+			return c, certify.Constraints(finishing(ctx, s.settings.BestEffort), md, c.proof)
 		})
 	}
 	for _, grip := range []float64{descent.FromTheData, descent.FromTheDemands} {
@@ -87,6 +99,9 @@ func (s *search) comply(ctx context.Context, free *candidate, prior *descent.Pri
 			from(descent.WideStart(md, prior, rand.New(rand.NewPCG(s.settings.Seed, uint64(i)))), descent.FromTheDemands)
 		}
 		best, err = s.bestOf(descent.ScoreTolerance, attempts...)
+	}
+	if _, unmet := errors.AsType[*certify.Unmet](err); unmet && md.Bounds.Any {
+		err = fmt.Errorf("%w; the bounds on K may be what is in the way", err)
 	}
 	if err != nil {
 		return nil, err

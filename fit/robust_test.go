@@ -161,6 +161,17 @@ func TestScalarDemands(t *testing.T) {
 	}
 }
 
+// A pole that no input reaches keeps the other plant from decaying fast. That is no reason to move the rest.
+func TestOtherPlantCostsNoMoreThanItMust(t *testing.T) {
+	s := scenario{A: rowsOf(Diagonal(1.1, 0.5, 0.9)), B: Rows{{1, 0}, {0, 0}, {0, 1}}}.imitating(1, Rows{{-0.7, 0, 0}, {0, 0, -0.5}}, 500)
+	p := s.problem()
+	p.Robustness.AlsoStableOn = []*lti.Plant{Must(lti.New(Diagonal(1.1, 0.999, 0.9), Rows{{0.12, 0}, {0, 0}, {0, 1}}.Dense()))}
+	// Stability there needs a first gain below -0.1/0.12.
+	if k := byDefault.certified(t, p).Policy.Gain(); k.At(0, 0) > -0.1/0.12 || k.At(0, 0) < -0.93 || math.Abs(k.At(1, 2)+0.5) > 0.03 {
+		t.Errorf("K = %.3f", mat.Formatted(k))
+	}
+}
+
 func TestConstraintsCombine(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(4) {
@@ -194,12 +205,12 @@ func TestDemandsThatCannotBeMet(t *testing.T) {
 	// The second state is beyond the input's reach.
 	s := scenario{A: Rows{{2, 0}, {0, 0.9}}, B: Rows{{1}, {0}}, X: Rows{{1, 0}, {0, 1}, {1, 1}}, U: Rows{{-1.7}, {0}, {-1.7}}}
 	for want, demand := range map[string]fit.Robustness{
-		"a disk margin of ":                {MinMargin: 1.5},
-		"a spectral radius of 0.9, where":  {MaxRadius: 0.5},
-		"on other plant 1, which must be":  {AlsoStableOn: []*lti.Plant{Must(lti.New(s.A.Dense(), Rows{{-1}, {0}}.Dense()))}},
-		"MinMargin is 2":                   {MinMargin: 2},
-		"MaxRadius is NaN":                 {MaxRadius: math.NaN()},
-		"AlsoStableOn must have plants of": {AlsoStableOn: []*lti.Plant{nil}},
+		"a disk margin of ":                 {MinMargin: 1.5},
+		"a spectral radius of 0.9, where":   {MaxRadius: 0.5},
+		"on plant 1 of the 1 others, where": {AlsoStableOn: []*lti.Plant{Must(lti.New(s.A.Dense(), Rows{{-1}, {0}}.Dense()))}},
+		"MinMargin is 2":                    {MinMargin: 2},
+		"MaxRadius is NaN":                  {MaxRadius: math.NaN()},
+		"AlsoStableOn must have plants of":  {AlsoStableOn: []*lti.Plant{nil}},
 	} {
 		p := s.problem()
 		p.Robustness = demand

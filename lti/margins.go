@@ -32,7 +32,8 @@ type InputMargins struct {
 	GainLow, GainHigh float64
 	// Phase is in degrees. It is +Inf if the loop's gain is never one, and so is Delay.
 	Phase float64
-	// Delay is the least lag of phase over its frequency, so it need not be whole.
+	// Delay is the least lag of phase over its frequency, so it need not be whole. The
+	// loop survives any whole number of steps below it.
 	Delay float64
 }
 

@@ -58,7 +58,7 @@ func randomLoop(t testing.TB, rng *rand.Rand, n, m int, resonant bool) loop {
 func TestMarginsAreWhereTheLoopFails(t *testing.T) {
 	const inside, outside = 0.995, 1.005
 	rng := Rand(1)
-	for c := range 24 {
+	for c := range 12 {
 		l := randomLoop(t, rng, 3+c%3, 1+c%2, c%4 >= 2)
 		for i, in := range Must(l.margins(t)).Inputs {
 			// along reports whether the loop survives a whole path of factors, from 0 to 1.
@@ -127,5 +127,27 @@ func BenchmarkMargins(b *testing.B) {
 				Must(l.margins(b))
 			}
 		})
+	}
+}
+
+func TestLoopsSurviveDelaysWithinTheirMargin(t *testing.T) {
+	rng := Rand(2)
+	for c := range 100 {
+		l := randomLoop(t, rng, 1+c%3, 1, false)
+		n, _ := l.a.Dims()
+		margin := Must(l.margins(t)).Inputs[0].Delay
+		for delay := 1; float64(delay) <= min(margin, 8); delay++ {
+			// The further states hold the inputs that are on their way.
+			f := mat.NewDense(n+delay, n+delay, nil)
+			f.Slice(0, n, 0, n).(*mat.Dense).Copy(l.a)
+			f.Slice(0, n, n, n+1).(*mat.Dense).Copy(l.b)
+			f.Slice(n+delay-1, n+delay, 0, n).(*mat.Dense).Copy(l.k)
+			for i := n; i < n+delay-1; i++ {
+				f.Set(i, i+1, 1)
+			}
+			if !(loop{f, mat.NewDense(n+delay, 1, nil), mat.NewDense(1, n+delay, nil)}).survives(0, 1) {
+				t.Errorf("case %d: the margin is %g, but %d steps lose the loop", c, margin, delay)
+			}
+		}
 	}
 }

@@ -16,6 +16,7 @@ import (
 type demandFlags struct {
 	minMargin, maxRadius float64
 	others               []string
+	systems              []*files.System // of the others
 }
 
 func (f *demandFlags) add(cmd *cobra.Command) {
@@ -39,7 +40,10 @@ func (f *demandFlags) read(cmd *cobra.Command, system *files.System) (fit.Robust
 		if err := sameSignals(other, system); err != nil {
 			return r, fmt.Errorf("--also-stable-on %s %w", path, err)
 		}
-		r.AlsoStableOn = append(r.AlsoStableOn, other.Plant)
+		if other.Dt > 0 && system.Dt > 0 && other.Dt != system.Dt {
+			note(cmd, fmt.Sprintf("%s has a time step of %g, and the system %g: the same gain is taken to run at both", path, other.Dt, system.Dt))
+		}
+		r.AlsoStableOn, f.systems = append(r.AlsoStableOn, other.Plant), append(f.systems, other)
 	}
 	return r, nil
 }
@@ -72,4 +76,18 @@ func (f *demandFlags) met(r fit.Robustness, policy *lti.Policy) (files.Demands, 
 		d.AlsoStableOn = append(d.AlsoStableOn, files.OtherPlant{System: f.others[i], SpectralRadius: dense.Radius(poles)})
 	}
 	return d, nil
+}
+
+// fragility returns the warnings about the policy on the other plants.
+func (f *demandFlags) fragility(cmd *cobra.Command, policy *lti.Policy) (warnings []string, err error) {
+	for i, other := range f.systems {
+		margins, err := marginsOf(cmd, other, policy)
+		if err != nil {
+			return nil, err
+		}
+		for _, text := range fragility(margins, other, 0, false) {
+			warnings = append(warnings, "on "+f.others[i]+", "+text)
+		}
+	}
+	return warnings, nil
 }

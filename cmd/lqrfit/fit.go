@@ -144,7 +144,11 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if o.margins, err = marginsOf(cmd, system, o.result.Policy); err != nil {
 		return err
 	}
-	for _, text := range fragility(o.margins, system, problem.Expert.Delay, f.method != "plain" && !f.settings.Paper) {
+	elsewhere, err := f.demands.fragility(cmd, o.result.Policy)
+	if err != nil {
+		return err
+	}
+	for _, text := range append(fragility(o.margins, system, problem.Expert.Delay, f.method != "plain" && !f.settings.Paper), elsewhere...) {
 		o.result.Warnings = append(o.result.Warnings, fit.Warning{Message: text})
 	}
 	for _, w := range o.result.Warnings {

@@ -71,7 +71,7 @@ func fragility(m *lti.Margins, system *files.System, delay int, remedies bool) (
 			1/m.TimeConstant, spellTime(m.TimeConstant, system.Dt))
 	}
 	if margin := m.Inputs[quickest].Delay; margin < float64(delay) {
-		say("A larger --min-margin usually lengthens it", "the delay margin at %s is %s, which is less than the expert's own delay of %s: if that delay is in the sensors or actuators, this policy will not be stable",
+		say("Only a slower loop would bear it", "the delay margin at %s is %s, which is less than the expert's own delay of %s: if that delay is in the sensors or actuators, this policy will not be stable",
 			system.Inputs[quickest], spellTime(margin, system.Dt), spellSteps(delay, system.Dt))
 	}
 	return warnings

@@ -26,8 +26,8 @@ func TestHeavierPayload(t *testing.T) {
 	workspace(t, map[string]string{"light.json": read("light.json"), "heavy.json": read("heavy.json")})
 	succeed(t, "simulate --system light.json --steps 200 --noise 0.05 -o demos.csv")
 	for _, method := range []string{"admm", "bayes"} {
-		for flags, stable := range map[string]bool{"": false, " --also-stable-on heavy.json": true} {
-			succeed(t, "fit --system light.json --demos demos.csv -o policy.json --method "+method+flags)
+		for flags, stable := range map[string]bool{"": false, "--also-stable-on heavy.json": true} {
+			succeed(t, "fit --system light.json --demos demos.csv -o policy.json --method "+method+" "+flags)
 			light, heavy := answer[robust](t, "eval --policy policy.json --system light.json"), answer[robust](t, "eval --policy policy.json --system heavy.json")
 			if !light.Stable || heavy.Stable != stable || (heavy.Margins != nil) != stable {
 				t.Errorf("%s%s: on the light arm %+v, and on the heavy one %+v", method, flags, light, heavy)

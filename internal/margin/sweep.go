@@ -148,5 +148,9 @@ func (s Sweep) Lags() (phase, delay float64) {
 		lag := -cmplx.Phase(1 + 1/s.at(frequency))
 		phase, delay = min(phase, math.Abs(lag)), min(delay, math.Mod(lag+2*math.Pi, 2*math.Pi)/frequency)
 	}
+	// If the gain is above one at z = -1, a single step of delay turns its sign there, and that is fatal.
+	if real(s.values[len(s.values)-1]) < -0.5 {
+		delay = min(delay, math.Nextafter(1, 0))
+	}
 	return phase, delay
 }

@@ -52,7 +52,7 @@ func Constraints(ctx context.Context, md *model.Model, proof *Proof) error {
 		// As for the plant itself, the poles must agree with a proof that does not rest on them.
 		radius := model.SpectralRadius(other, proof.Policy)
 		if !(radius < 1) || !dare.NewLyapunov(md.N).FactorLoop(ctx, dense.From(a), dense.From(b), md.Gain(proof.Estimate.Gains[0])) {
-			short(max(1, radius), "a spectral radius of %.6g on other plant %d, which must be below 1", radius, i+1)
+			short(max(1, radius), "a spectral radius of %.6g on plant %d of the %d others, where below 1 was asked for", radius, i+1, len(d.Others))
 		}
 	}
 	if unmet.reached != nil {

@@ -24,78 +24,127 @@ const (
 
 // Comply returns the most probable cost that it can reach whose gain meets the model's
 // bounds and demands, or else the one that comes nearest. It returns nil if the Riccati
-// equation fails at the start. The loop without the demands has the given spectral radius.
+// equation fails at the start. The fit without the demands has the gains free.
 //
 // It is the quadratic penalty method. In turns, it stiffens the penalty until the
 // demands are met, and gives the data more weight until they have their own.
-func (s *Search) Comply(ctx context.Context, r *regress.Regression, radius, grip float64) *Mode {
-	const (
-		maxRounds, step = 50, 10
-		// A violation that holds out against this many nats has no way down.
-		hopeless = 1e8
-		// From a violation this large there may be no way back.
-		astray = 20
-		// The share of the worst violation within which a pole's is rounded.
-		rounding = 0.2
-		// Kinks, where poles or peaks trade places, make the last digits slow and worth little.
-		tolerance, level = 0.01, 0.03
-		gap              = 1e-4 // as in polish
-	)
+func (s *Search) Comply(ctx context.Context, r *regress.Regression, free model.Gains, grip float64) *Mode {
+	const maxRounds = 50
 	p, md := s.point, s.point.md
 	if !p.Solve(ctx) {
 		return nil
 	}
 	e := regress.NewEvidence(md, r, r.Noise)
-	weight := &weighting{evidence: e, own: 1, added: md.Count() / (2 * grip)}
-	term := &penalized{demands: newDemands(md, radius), bounds: &regress.Trespass{Model: md}, ctx: ctx, gradient: md.NewGains()}
-	width := slack * md.GainScale(r.Gains)
-	worst, squares := term.measure(p.Gains, width)
-	term.stiffness = 2 * FromTheData / max(squares, 1/slack)
-
-	var (
-		exact     *regress.Likelihood // once the data have their weight
-		met       []float64
-		converged bool
-	)
-	if worst < 1 {
-		met = slices.Clone(p.X)
+	c := &compliance{
+		search: s, enough: nearEnough, weight: weighting{evidence: e, own: 1, added: md.Count() / (2 * grip)}, width: slack * md.GainScale(r.Gains),
+		term: &penalized{demands: newDemands(md, free), bounds: &regress.Trespass{Model: md}, ctx: ctx, gradient: md.NewGains()},
 	}
-	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
-		factors := weight.factors(md)
-		term.data, term.bounds.Width = e.Gaussian.Scaled(factors), width/math.Sqrt(term.stiffness)
-		if exact != nil {
-			term.data = exact
-		}
-		p.guess = regress.NewLikelihood(md, e.Noise.Scaled(factors)).GuessPrecision()
-		term.demands.rounding = rounding * max(min(worst, astray/rounding), 0.5)
-		before := p.Energy(ctx, term, nil, p.X)
-		converged = s.minimize(ctx, term, tolerance, false) || p.Energy(ctx, term, nil, p.X) > (1-level)*before
-		worst, squares = term.measure(p.Gains, width)
-		if worst < 1 {
-			met = slices.Clone(p.X)
-		} else if met != nil && worst > astray {
-			copy(p.X, met)
-			squares = 1
-		}
-		if worst > 0.5 && !(term.stiffness*squares < hopeless) {
-			break
-		}
-		if worst > 0.5 && exact == nil && weight.misfit(md, p.Gains) > step*decisive(e) {
-			weight.added *= step // the demands lead far from the data
-		} else if worst > 0.5 || exact == nil && weight.raise(md, p.Gains, step) {
-			term.stiffness *= step
-		} else if exact == nil && !e.Likelihood.Quadratic() {
-			exact = regress.NewLikelihood(md, e.Noise.Scaled(factors))
-		} else if exact == nil || exact.Tighten(p.Gains) < gap {
-			break
-		}
+	c.assess()
+	c.term.stiffness = 2 * FromTheData / max(c.squares, 1/slack)
+	converged := false
+	for round, more := 0, true; more && round < maxRounds && ctx.Err() == nil; round++ {
+		before := c.worst
+		converged = c.descend(ctx)
+		c.assess()
+		c.settleFor(before)
+		more = c.advance()
 	}
-	if met != nil {
-		copy(p.X, met)
-		term.data = nil
-		s.restore(ctx, term, term.bounds)
+	if c.met != nil {
+		copy(p.X, c.met)
+		c.term.data = nil
+		s.restore(ctx, c.term, c.term.bounds)
 	}
 	return s.mode(e, converged)
+}
+
+// compliance is the state of Comply.
+type compliance struct {
+	search *Search
+	term   *penalized
+	weight weighting
+	// exact takes the place of the data's normal approximation once they have their weight.
+	exact *regress.Likelihood
+	// width is the distance from the bounds that counts as a violation of one.
+	width float64
+
+	// enough is the violation at which the search is content.
+	enough float64
+
+	worst, squares float64   // of the violations
+	met            []float64 // the last point at which the demands were met
+}
+
+// nearEnough is a violation that leaves half the slack.
+const nearEnough = 0.5
+
+// descend minimises under the present weights, and reports whether it converged.
+func (c *compliance) descend(ctx context.Context) bool {
+	const (
+		// Kinks, where poles or peaks trade places, make the last digits slow and worth little.
+		tolerance, level = 0.01, 0.03
+		// A pole's violation is rounded within this share of the worst, up to the widest.
+		rounding, widest = 0.2, 20
+	)
+	p, e, term := c.search.point, c.weight.evidence, c.term
+	factors := c.weight.factors(p.md)
+	term.data, term.bounds.Width = e.Gaussian.Scaled(factors), c.width/math.Sqrt(term.stiffness)
+	if c.exact != nil {
+		term.data = c.exact
+	}
+	term.demands.rounding = min(rounding*max(c.worst, nearEnough), widest)
+	p.guess = regress.NewLikelihood(p.md, e.Noise.Scaled(factors)).GuessPrecision()
+	before := p.Energy(ctx, term, nil, p.X)
+	return c.search.minimize(ctx, term, tolerance, false) || p.Energy(ctx, term, nil, p.X) > (1-level)*before
+}
+
+// assess measures the violations. If the demands had been met and are now far off,
+// it goes back, since there may be no other way there.
+func (c *compliance) assess() {
+	const astray = 20
+	p := c.search.point
+	c.worst, c.squares = c.term.measure(p.Gains, c.width)
+	if c.worst < 1 {
+		c.met = slices.Clone(p.X)
+	} else if c.met != nil && c.worst > astray {
+		copy(p.X, c.met)
+		c.squares = 1
+	}
+}
+
+// settleFor gives up the rest of the slack if the demands are met, and the violation
+// has hardly fallen from what it was before. Pressing on would only spoil the fit.
+func (c *compliance) settleFor(before float64) {
+	const progress = 0.9
+	if c.worst <= c.enough || c.worst >= 1 || before >= 1 || before <= c.enough || c.worst < progress*before {
+		return
+	}
+	c.enough = (1 + c.worst) / 2
+	for i := range c.term.demands.plants[1:] {
+		c.term.demands.plants[1+i].slack *= 1 - c.enough
+	}
+}
+
+// advance sets the weights for another round, and reports whether there is to be one.
+func (c *compliance) advance() bool {
+	const (
+		step = 10
+		// A violation that holds out against this many nats has no way down.
+		hopeless = 1e8
+	)
+	p, e, violated := c.search.point, c.weight.evidence, c.worst > c.enough
+	switch {
+	case violated && !(c.term.stiffness*c.squares < hopeless):
+		return false
+	case violated && c.exact == nil && c.weight.misfit(p.md, p.Gains) > step*decisive(e):
+		c.weight.added *= step // the demands lead far from the data
+	case violated, c.exact == nil && c.weight.raise(p.md, p.Gains, step):
+		c.term.stiffness *= step
+	case c.exact == nil && !e.Likelihood.Quadratic():
+		c.exact = regress.NewLikelihood(p.md, e.Noise.Scaled(c.weight.factors(p.md)))
+	default:
+		return c.exact != nil && c.exact.Tighten(p.Gains) > multiplierGap
+	}
+	return true
 }
 
 // measure returns the worst violation at g, and the sum of their squares. An entry of

@@ -7,13 +7,16 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 )
 
+// multiplierGap ends the method of multipliers. It is in typical units, and Restore closes the rest.
+const multiplierGap = 1e-4
+
 // polish minimises the energy under the likelihood itself, with its kinks and
 // bounds, by the method of multipliers.
 func (s *Search) polish(ctx context.Context, l *regress.Likelihood) (converged bool) {
-	const maxRounds, gap = 25, 1e-4 // in typical units; Restore closes the rest
+	const maxRounds = 25
 	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
 		converged = s.minimize(ctx, l, modeTolerance, true)
-		if l.Tighten(s.point.Gains) < gap {
+		if l.Tighten(s.point.Gains) < multiplierGap {
 			return converged
 		}
 	}

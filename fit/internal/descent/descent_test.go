@@ -9,6 +9,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
+	"github.com/lqrfit/lqrfit/lti"
 )
 
 type absolute struct{}
@@ -65,6 +66,29 @@ func TestLinearization(t *testing.T) {
 				dense.Column(grad).Copy(dense.Column(x)).AddTMul(1, linear.Jacobian, dense.Column(linear.Residuals))
 				return value
 			})
+		})
+	}
+}
+
+func TestPenaltyGradient(t *testing.T) {
+	other := Must(lti.New(Gaussian(Rand(2), 4, 4, 1), Gaussian(Rand(3), 4, 2, 1)))
+	for name, demands := range map[string]model.Demands{"margin": {MinMargin: 1.9}, "radius": {MaxRadius: 0.05}, "other plant": {Others: []*lti.Plant{other}}} {
+		t.Run(name, func(t *testing.T) {
+			md := modeltest.Random(1, 0, true)
+			md.Demands = demands
+			p, l := newPoint(t, md)
+			term := &penalized{data: l, demands: newDemands(md, md.NewGains()), bounds: &regress.Trespass{Model: md, Width: 1}, stiffness: 1, ctx: t.Context(), gradient: md.NewGains()}
+			term.demands.rounding = 150
+			modeltest.CheckGradient(t, len(p.X), func(grad, x []float64) float64 { return p.Energy(t.Context(), term, grad, x) })
+			modeltest.CheckGradient(t, len(p.X), func(grad, x []float64) float64 {
+				value := p.Energy(t.Context(), term, nil, x)
+				linear := p.Linearize(t.Context(), term)
+				dense.Column(grad).Copy(dense.Column(x)).AddTMul(1, linear.Jacobian, dense.Column(linear.Residuals))
+				return value
+			})
+			if _, squares := term.measure(p.Gains, 1); squares < 1e-3 {
+				t.Error("nothing was violated")
+			}
 		})
 	}
 }

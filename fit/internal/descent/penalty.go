@@ -31,21 +31,25 @@ type demands struct {
 	rounding float64         // the width for their violations
 }
 
-// newDemands returns those of md, for a search from a loop of the given spectral radius.
-func newDemands(md *model.Model, radius float64) *demands {
+// newDemands returns those of md, for a search that follows a fit with the gains free.
+func newDemands(md *model.Model, free model.Gains) *demands {
 	s, own := md.Typical, demandedPlant{a: md.Typical.A[0], b: md.Typical.B[0], limit: math.Inf(1)}
 	if r := md.Demands.MaxRadius; r > 0 {
 		own.limit, own.slack = math.Log(r), -slack*math.Log(r)
 	}
 	d := &demands{md: md, rounding: 1, plants: []demandedPlant{own}}
-	// To be barely stable on another plant would help nobody, so the aim there is a
-	// quarter of the loop's own rate of decay.
-	const share, fastest = 0.25, 0.5
+	k := s.ImportGain(dense.New(md.M, md.N), free[0])
+	rate := func(p demandedPlant) float64 {
+		return math.Abs(math.Log(p.a.Clone().AddMul(1, p.b, k).SpectralRadius()))
+	}
+	// To be barely stable on another plant would help nobody. The aim there is to decay
+	// half as fast as it grew, or a quarter as fast as the model's own loop if that is less.
+	const slowest, fastest = 1e-9, 0.2
 	for _, other := range md.Demands.Others {
 		a, b := other.At(0)
-		d.plants = append(d.plants, demandedPlant{
-			a: dense.From(a).ScaleBy(s.InverseX, s.X), b: dense.From(b).ScaleBy(s.InverseX, s.U), slack: -share * math.Log(min(max(radius, fastest), 1-1e-9)),
-		})
+		p := demandedPlant{a: dense.From(a).ScaleBy(s.InverseX, s.X), b: dense.From(b).ScaleBy(s.InverseX, s.U)}
+		p.slack = max(slowest, min(rate(p)/2, rate(own)/4, fastest))
+		d.plants = append(d.plants, p)
 	}
 	return d
 }

@@ -1,6 +1,10 @@
 package model
 
-import "github.com/lqrfit/lqrfit/lti"
+import (
+	"slices"
+
+	"github.com/lqrfit/lqrfit/lti"
+)
 
 // Demands are hard limits on how the closed loop behaves.
 type Demands struct {
@@ -9,6 +13,15 @@ type Demands struct {
 	MinMargin, MaxRadius float64
 	// Others are further plants on which the loop must be stable.
 	Others []*lti.Plant
+}
+
+// Singly returns each kind of demand on its own, or nil if there are fewer than two kinds.
+func (d Demands) Singly() []Demands {
+	kinds := slices.DeleteFunc([]Demands{{MinMargin: d.MinMargin}, {MaxRadius: d.MaxRadius}, {Others: d.Others}}, func(d Demands) bool { return !d.Any() })
+	if len(kinds) < 2 {
+		return nil
+	}
+	return kinds
 }
 
 // Any reports whether anything is demanded.
