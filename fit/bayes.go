@@ -77,7 +77,7 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	mode := posterior.Mode(ctx, following(s.Progress, PhaseMode))
+	mode := posterior.Mode(ctx, following(s.Progress, PhaseMode, bayes.ModeStarts))
 	if mode == nil || ctx.Err() != nil {
 		return nil, cmp.Or(ctx.Err(), errIllConditioned)
 	}
@@ -135,7 +135,8 @@ func (s BayesSettings) sample(ctx context.Context, posterior *bayes.Posterior, m
 	if s.Mode {
 		return nil, nil
 	}
-	sample, err := posterior.Sample(ctx, mode, cmp.Or(s.Chains, defaultChains), s.Seed, s.Workers, following(s.Progress, PhaseSampling))
+	chains := cmp.Or(s.Chains, defaultChains)
+	sample, err := posterior.Sample(ctx, mode, chains, s.Seed, s.Workers, following(s.Progress, PhaseSampling, chains))
 	if err != nil && !outOfTime(s.BestEffort, err) {
 		return nil, err
 	}

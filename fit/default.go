@@ -21,6 +21,7 @@ func (s *search) byDefault(ctx context.Context) (best *candidate, err error) {
 		}
 		points = append(points, descent.NewPoint(md, prior).MoveTo(costs, exactLift))
 	}
+	s.descents = len(points) + s.settings.Starts
 	var attempts []attempt
 	for i, point := range points {
 		attempts = append(attempts, func() (*candidate, error) { return s.descend(ctx, point, s.regression, i) })
@@ -53,6 +54,7 @@ func (s *search) fromADMM(ctx context.Context, prior *descent.Prior, earlier int
 	if err != nil {
 		return nil, err
 	}
+	s.settings.Workers = program.Workers(s.settings.Workers)
 	for start := range s.settings.Starts {
 		settings := s.admmSettings(start)
 		// A violation of one then costs a quarter as much as a residual of a typical input.

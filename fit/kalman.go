@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/lqrfit/lqrfit/fit/internal/admm"
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
@@ -34,6 +35,8 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	}
 	if n, m := p.Plant.Dims(); n+m > maxADMMSize {
 		return nil, fmt.Errorf("%w: ADMM takes %d states and inputs together, and this plant has %d; use the Bayesian method (fit.Bayes, or --method bayes)", ErrTooLarge, maxADMMSize, n+m)
+	} else if err := admm.CheckSize(max(n, 1), m, p.Plant.Horizon()); err != nil {
+		return nil, err
 	}
 	md, err := p.model(ctx)
 	if err != nil {

@@ -20,6 +20,7 @@ func (s *search) byPaper(ctx context.Context) (*candidate, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.descents, s.settings.Workers = s.settings.Starts, program.Workers(s.settings.Workers)
 	attempts := make([]attempt, s.settings.Starts)
 	for start := range attempts {
 		attempts[start] = func() (*candidate, error) {

@@ -67,7 +67,7 @@ func (s *search) comply(ctx context.Context, free *candidate, prior *descent.Pri
 	from := func(point *descent.Point, grip float64) {
 		start := len(attempts)
 		attempts = append(attempts, func() (*candidate, error) {
-			return s.certified(ctx, s.following(point, PhaseConstraints, start).Comply(ctx, s.regression, free.proof.Estimate.Gains, grip))
+			return s.certified(ctx, s.following(point, PhaseConstraints, start, len(attempts)).Comply(ctx, s.regression, free.proof.Estimate.Gains, grip))
 		})
 	}
 	// One demand can bar the way to where another alone would lead, and both are met.

@@ -22,6 +22,7 @@ type search struct {
 	md         *model.Model
 	settings   Settings
 	regression *regress.Regression
+	descents   int // the most that the recipe makes
 }
 
 // candidate is a verified policy, with how it was found.
@@ -97,7 +98,7 @@ func (s *search) admmSettings(start int) admm.Settings {
 	out := admm.Settings{Scaling: s.md.Given, Rho: given.Rho, Backend: given.Backend.solver(), Iterations: given.Iterations, Tolerance: given.Tolerance}
 	if given.Progress != nil {
 		out.Progress = func(iteration int, g model.Gains, violation float64) {
-			given.Progress(Progress{Phase: PhaseADMM, Start: start, Iteration: iteration, Objective: regress.Value(s.md, g), Violation: violation})
+			given.Progress(Progress{Phase: PhaseADMM, Start: start, Starts: given.Starts, Iteration: iteration, Objective: regress.Value(s.md, g), Violation: violation})
 		}
 	}
 	return out
@@ -128,13 +129,13 @@ func (s *search) runADMM(ctx context.Context, program *admm.Program, settings ad
 
 // descend searches from a point, and certifies where it ends.
 func (s *search) descend(ctx context.Context, from *descent.Point, r *regress.Regression, start int) (*candidate, error) {
-	return s.certified(ctx, s.following(from, PhaseDescent, start).Run(ctx, r))
+	return s.certified(ctx, s.following(from, PhaseDescent, start, s.descents).Run(ctx, r))
 }
 
 // following returns a descent from a point that reports its progress.
-func (s *search) following(from *descent.Point, phase Phase, start int) *descent.Search {
+func (s *search) following(from *descent.Point, phase Phase, start, starts int) *descent.Search {
 	search := descent.NewSearch(from)
-	if report := following(s.settings.Progress, phase); report != nil {
+	if report := following(s.settings.Progress, phase, starts); report != nil {
 		search.Progress = func(iteration int, g model.Gains) { report(start, iteration, regress.Value(s.md, g)) }
 	}
 	return search

@@ -52,6 +52,7 @@ type Settings struct {
 type Progress struct {
 	Phase     Phase
 	Start     int // which start or chain, from 0
+	Starts    int // how many this phase has
 	Iteration int // from 1
 	// Objective is that of the current iterate, which is not yet certified.
 	Objective float64
@@ -130,11 +131,11 @@ func serialized(report func(Progress)) func(Progress) {
 
 // following returns a callback that reports the work of one phase, or nil if
 // nobody is listening.
-func following(report func(Progress), phase Phase) func(start, iteration int, objective float64) {
+func following(report func(Progress), phase Phase, starts int) func(start, iteration int, objective float64) {
 	if report == nil {
 		return nil
 	}
 	return func(start, iteration int, objective float64) {
-		report(Progress{Phase: phase, Start: start, Iteration: iteration, Objective: objective})
+		report(Progress{Phase: phase, Start: start, Starts: starts, Iteration: iteration, Objective: objective})
 	}
 }

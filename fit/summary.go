@@ -27,6 +27,9 @@ func NewSummary(plant *lti.Plant) (*Summary, error) {
 	if n == 0 {
 		return nil, valid.Errorf("the plant", "is missing")
 	}
+	if err := checkRoom(plant); err != nil {
+		return nil, err
+	}
 	s := &Summary{n: n, m: m, stages: make([]*model.Moments, max(1, plant.Horizon()))}
 	for t := range s.stages {
 		s.stages[t] = model.NewMoments(n, m, len(s.stages))

@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/valid"
+	"github.com/lqrfit/lqrfit/lti"
 )
 
 // model checks and copies p.
@@ -59,12 +61,25 @@ func (p Problem) outline() (md *model.Model, err error) {
 	if n == 0 {
 		return nil, valid.Errorf("Plant", "is missing")
 	}
+	if err := checkRoom(p.Plant); err != nil {
+		return nil, err
+	}
 	md = &model.Model{Plant: p.Plant, N: n, M: m, Width: n, InputWeights: dense.Filled(m, 1), DesignEffects: dense.Filled(m, 1)}
 	if p.Affine {
 		md.Width++
 	}
 	md.Loss, err = readLoss(p.Loss)
 	return md, err
+}
+
+// checkRoom refuses a horizon over which the demonstrations' moments would not fit in memory.
+func checkRoom(plant *lti.Plant) error {
+	const maxEntries = 50_000_000 // of which a fit holds up to five copies
+	n, m := plant.Dims()
+	if longest := max(1, maxEntries/((1+n+m)*(1+n+m))); plant.Horizon() > longest {
+		return fmt.Errorf("%w: with %d states and inputs together, a fit takes a horizon of %d at most", ErrTooLarge, n+m, longest)
+	}
+	return nil
 }
 
 func readLoss(loss Loss) (model.Loss, error) {

@@ -51,6 +51,8 @@ func (f *checkFlags) run(cmd *cobra.Command) error {
 	if f.settings.Tolerance == 0 {
 		return usagef("--tolerance must be positive: no gain is exact in floating point")
 	}
+	status := statusOf(cmd)
+	status.begin(1, 2, "reading")
 	system, err := f.readSystem(cmd)
 	if err != nil {
 		return err
@@ -59,6 +61,7 @@ func (f *checkFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	status.begin(2, 2, "looking for a cost")
 	v, err := fit.Check(cmd.Context(), system.Plant, policy.Gain(), &f.settings)
 	if err != nil {
 		return err

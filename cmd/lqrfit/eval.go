@@ -52,6 +52,8 @@ Q, R, S and W. A missing Q, R or W is taken to be the identity.`,
 }
 
 func (f *evalFlags) run(cmd *cobra.Command) error {
+	status, stages := statusOf(cmd), 3+min(1, len(f.demos.paths))
+	status.begin(1, stages, "reading the system and the policy")
 	system, err := f.readSystem(cmd)
 	if err != nil {
 		return err
@@ -60,6 +62,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	status.begin(2, stages, "finding the poles and the cost")
 	poles, err := system.Plant.Poles(policy)
 	if err != nil {
 		return err
@@ -79,6 +82,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	status.begin(3, stages, "finding the margins")
 	var margins *lti.Margins
 	if e.Stable {
 		if margins, err = marginsOf(cmd, system, policy); err != nil {
@@ -90,6 +94,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		warn(cmd, text)
 	}
 	if len(f.demos.paths) > 0 {
+		status.begin(4, stages, "reading the log")
 		if f.demos.description, err = f.description(cmd, system); err != nil {
 			return err
 		}

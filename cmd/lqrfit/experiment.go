@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/experiment"
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/output"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
 )
 
@@ -72,7 +72,7 @@ func (f *experimentFlags) run(cmd *cobra.Command) error {
 		if err != nil {
 			return err
 		}
-		if err := f.writeFigures(r); err != nil {
+		if err := f.writeFigures(cmd, r); err != nil {
 			return err
 		}
 		results = append(results, r)
@@ -125,17 +125,17 @@ func (f *experimentFlags) prepareFolder(chosen []experiment.Experiment) error {
 	err := os.MkdirAll(f.folder, 0o777)
 	for _, e := range chosen {
 		cost, finite := f.figurePaths(e.Name)
-		err = cmp.Or(err, files.CheckOutput(cost), files.CheckOutput(finite))
+		err = cmp.Or(err, output.Check(cost, "SVG"), output.Check(finite, "SVG"))
 	}
 	return err
 }
 
-func (f *experimentFlags) writeFigures(r *experiment.Result) error {
+func (f *experimentFlags) writeFigures(cmd *cobra.Command, r *experiment.Result) error {
 	if f.folder == "" {
 		return nil
 	}
 	cost, finite := f.figurePaths(r.Name)
-	return cmp.Or(files.Write(cost, r.CostFigure()), files.Write(finite, r.FiniteFigure()))
+	return cmp.Or(write(cmd, cost, output.Bytes(r.CostFigure())), write(cmd, finite, output.Bytes(r.FiniteFigure())))
 }
 
 // printTenths reports progress at each tenth of the work.

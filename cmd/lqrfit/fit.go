@@ -3,12 +3,16 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lqrfit/lqrfit/fit"
 )
+
+// fitStages are reading, modelling the expert, fitting and writing.
+const fitStages = 4
 
 type fitFlags struct {
 	common
@@ -52,7 +56,7 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 	flags.IntVar(&f.bayes.Chains, "chains", 0, "for bayes, the sampler's chains (default 16)")
 	backendFlag(cmd, &f.settings.Backend)
 	f.addJSON(cmd)
-	f.addOutput(cmd, "write the policy to this JSON `file`")
+	f.addOutput(cmd, "JSON", "write the policy to this JSON `file`")
 	f.report.add(cmd)
 	return cmd
 }
@@ -85,19 +89,23 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err := f.check(cmd); err != nil {
 		return err
 	}
+	status := statusOf(cmd)
+	status.begin(1, fitStages, "reading")
 	system, err := f.readSystem(cmd, f.inputFiles()...)
 	if err != nil {
+		return err
+	}
+	// A method refuses a plant that is too large before it misses the rows.
+	if _, _, err := f.fit(cmd.Context(), fit.Problem{Plant: system.Plant}); errors.Is(err, fit.ErrTooLarge) {
 		return err
 	}
 	if f.demos.description, _, err = f.demos.describing.resolve(cmd, system); err != nil {
 		return err
 	}
-	record, err := f.report.start(f.settings.Seed, append(f.inputFiles(), f.system, f.output))
+	record, err := f.report.start(cmd, f.settings.Seed, append(f.inputFiles(), f.system, f.output))
 	if err != nil {
 		return err
 	}
-	status := newStatusLine(cmd.ErrOrStderr())
-	defer status.clear()
 	f.settings.Progress = status.following(record)
 	f.bayes.Progress = f.settings.Progress
 
@@ -105,7 +113,6 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	log := longestStretch{plant: system.Plant}
 	diagnosis := diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine, written: f.demos.description}
 	problem, rows, err := f.read(cmd, system, func(d demonstration) {
-		status.countRow()
 		log.add(d)
 		diagnosis.add(d)
 		f.report.observe(d)
@@ -113,7 +120,6 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	status.clear()
 	for _, finding := range f.found.done {
 		note(cmd, finding)
 	}
@@ -121,8 +127,9 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 		system: system, description: f.demos.description, method: f.method, expert: problem.Expert, findings: f.found.done,
 		rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{},
 	}
+	status.begin(3, fitStages, "fitting")
 	o.result, o.plain, err = f.fit(cmd.Context(), problem)
-	status.clear()
+	status.begin(4, fitStages, "checking and writing")
 	// A doubt about the log may well explain a failure.
 	f.found.doubts = append(diagnosis.warnings(cmd.Context()), f.found.doubts...)
 	if doubt := log.longest.Doubt(system.States, system.Inputs); doubt != "" {
@@ -157,7 +164,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if !o.result.Stable && system.Plant.Horizon() == 0 {
 		warn(cmd, "this policy is unstable: do not deploy it. Leave out --method plain to get a stable one")
 	}
-	if err := f.report.write(cmd.Context(), o); err != nil {
+	if err := f.report.write(cmd, o); err != nil {
 		return err
 	}
 	return f.deliver(cmd, o.file(), o.describe)

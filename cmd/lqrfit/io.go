@@ -2,12 +2,15 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/output"
 	"github.com/lqrfit/lqrfit/fit"
 )
 
@@ -52,9 +55,9 @@ func (c choice) Set(value string) error {
 
 // common holds the flags that most subcommands share.
 type common struct {
-	system string
-	json   bool
-	output string
+	system         string
+	json           bool
+	output, format string
 }
 
 func (c *common) addSystem(cmd *cobra.Command) {
@@ -66,37 +69,52 @@ func (c *common) addJSON(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&c.json, "json", false, "print JSON")
 }
 
-func (c *common) addOutput(cmd *cobra.Command, usage string) {
+func (c *common) addOutput(cmd *cobra.Command, format, usage string) {
+	c.format = format
 	cmd.Flags().StringVarP(&c.output, "output", "o", "", usage)
 }
 
 // readSystem also checks that the output spares the system and the other inputs.
 func (c *common) readSystem(cmd *cobra.Command, otherInputs ...string) (*files.System, error) {
-	if err := files.CheckOutput(c.output, append(otherInputs, c.system)...); err != nil {
+	if err := checkOutput(cmd, c.output, c.format, append(otherInputs, c.system)...); err != nil {
 		return nil, err
 	}
 	return files.ReadSystem(c.system, func(text string) { warn(cmd, text) })
 }
 
+// checkOutput is output.Check, with a file that the shell has put behind standard input.
+func checkOutput(cmd *cobra.Command, path, format string, others ...string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && slices.Contains(others, standardInput) && output.Is(path, cmd.InOrStdin()) {
+		return fmt.Errorf("will not write to %s: this command also uses that file, as its standard input", path)
+	}
+	return output.Check(path, format, others...)
+}
+
+// write sends what produce writes to the file at path, or to standard output if
+// path is empty or leads there.
+func write(cmd *cobra.Command, path string, produce func(io.Writer) error) error {
+	if path != "" && !output.Is(path, cmd.OutOrStdout()) {
+		return output.Write(cmd.Context(), path, produce)
+	}
+	statusOf(cmd).pause()
+	return output.Stream(cmd.Context(), cmd.OutOrStdout(), produce)
+}
+
 // deliver writes the answer to the output file, if any, and prints it as JSON
 // or for a person.
 func (c *common) deliver(cmd *cobra.Command, answer any, describe func(*page)) error {
-	text, err := files.Encode(answer)
-	if err != nil {
-		return err
-	}
+	asJSON := func(w io.Writer) error { return files.Encode(w, answer) }
 	if c.output != "" {
-		if err := files.Write(c.output, text); err != nil {
+		if err := write(cmd, c.output, asJSON); err != nil || output.Is(c.output, cmd.OutOrStdout()) {
 			return err
 		}
 	}
-	if !c.json {
-		var p page
-		describe(&p)
-		text = p.Bytes()
+	if c.json {
+		return write(cmd, "", asJSON)
 	}
-	_, err = cmd.OutOrStdout().Write(text)
-	return err
+	var p page
+	describe(&p)
+	return write(cmd, "", output.Bytes(p.Bytes()))
 }
 
 func note(cmd *cobra.Command, text string) { cmd.PrintErrln("lqrfit:", text) }

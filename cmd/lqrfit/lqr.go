@@ -21,14 +21,19 @@ func lqrCommand() *cobra.Command {
 		Example: "  lqrfit lqr --system plant.json -o optimal.json",
 		Args:    cobra.NoArgs,
 		RunE: action(func(cmd *cobra.Command) error {
+			const stages = 4
+			status := statusOf(cmd)
+			status.begin(1, stages, "reading the system")
 			system, err := f.readSystem(cmd)
 			if err != nil {
 				return err
 			}
+			status.begin(2, stages, "solving the Riccati equation")
 			policy, file, err := optimalPolicy(cmd.Context(), system)
 			if err != nil {
 				return err
 			}
+			status.begin(3, stages, "finding the margins")
 			margins, err := marginsOf(cmd, system, policy)
 			if err != nil {
 				return err
@@ -37,6 +42,7 @@ func lqrCommand() *cobra.Command {
 			for _, text := range file.Warnings {
 				warn(cmd, text)
 			}
+			status.begin(4, stages, "writing")
 			return f.deliver(cmd, file, func(p *page) {
 				p.policy(system, policy)
 				p.poles(system.Plant, policy)
@@ -46,7 +52,7 @@ func lqrCommand() *cobra.Command {
 	}
 	f.addSystem(cmd)
 	f.addJSON(cmd)
-	f.addOutput(cmd, "write the policy to this JSON `file`")
+	f.addOutput(cmd, "JSON", "write the policy to this JSON `file`")
 	return cmd
 }
 
@@ -98,6 +104,9 @@ func solveLQR(ctx context.Context, plant *lti.Plant, cost riccati.Cost) ([]ricca
 	a, b := make([]mat.Matrix, plant.Horizon()), make([]mat.Matrix, plant.Horizon())
 	for t := range a {
 		a[t], b[t] = plant.At(t)
+		if t > 0 && mat.Equal(a[t], a[t-1]) && mat.Equal(b[t], b[t-1]) {
+			a[t], b[t] = a[t-1], b[t-1] // a long horizon has no room for copies
+		}
 	}
 	return riccati.SolveFinite(ctx, a, b, []riccati.Cost{cost}, cost.Q)
 }

@@ -9,17 +9,37 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/output"
 )
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// A second interrupt ends the process at once.
-	context.AfterFunc(ctx, stop)
-	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	// Some work cannot heed the context, such as one large factorisation or the opening
+	// of a pipe. It gets this long before the process ends without it.
+	const grace = 400 * time.Millisecond
+	context.AfterFunc(ctx, func() {
+		time.Sleep(grace)
+		output.Abandon()
+		fmt.Fprintln(os.Stderr, "lqrfit: interrupted")
+		os.Exit(exitNoAnswer)
+	})
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(softMemoryLimit)
+	}
+	code := run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	stop()
+	os.Exit(code)
 }
+
+// softMemoryLimit makes the collector work harder rather than let the heap double past
+// 4 GB, within which the stated limits hold. Work that needs more still gets it.
+const softMemoryLimit = 2200 << 20
 
 // The exit codes.
 const (
@@ -72,9 +92,11 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
-	root.SetErr(stderr)
+	status, end := withStatus(stderr)
+	root.SetErr(status)
 
 	cmd, err := root.ExecuteContextC(ctx)
+	end()
 	if err == nil {
 		return exitAnswer
 	}

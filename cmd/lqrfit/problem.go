@@ -95,6 +95,7 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe fu
 		}
 		return summary.AddAt(d.step, d.weight, d.x, d.u)
 	})
+	statusOf(cmd).begin(2, fitStages, "modelling the expert")
 	withRows := kept.into(p)
 	if err == nil && settings != nil {
 		withRows.Expert, err = f.infer(cmd, system, withRows, settings)

@@ -1,11 +1,9 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/output"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
 	"github.com/lqrfit/lqrfit/fit"
 )
@@ -24,12 +22,12 @@ func (r *reporter) add(cmd *cobra.Command) {
 
 // start checks that the page spares the other files in use, and returns the
 // fit's Progress callback.
-func (r *reporter) start(seed uint64, otherFiles []string) (func(fit.Progress), error) {
+func (r *reporter) start(cmd *cobra.Command, seed uint64, otherFiles []string) (func(fit.Progress), error) {
 	if r.path == "" {
 		return nil, nil
 	}
 	r.sample = report.NewSample(seed)
-	return r.history.Add, files.CheckOutput(r.path, otherFiles...)
+	return r.history.Add, checkOutput(cmd, r.path, "HTML", otherFiles...)
 }
 
 func (r *reporter) observe(d demonstration) {
@@ -38,7 +36,7 @@ func (r *reporter) observe(d demonstration) {
 	}
 }
 
-func (r *reporter) write(ctx context.Context, o *outcome) error {
+func (r *reporter) write(cmd *cobra.Command, o *outcome) error {
 	if r.path == "" {
 		return nil
 	}
@@ -46,9 +44,9 @@ func (r *reporter) write(ctx context.Context, o *outcome) error {
 		System: o.system, Method: o.method, Rows: o.rows, Result: o.result, Plain: o.plain,
 		Sample: r.sample, History: &r.history,
 	}
-	text, err := finished.HTML(ctx)
+	text, err := finished.HTML(cmd.Context())
 	if err != nil {
 		return err
 	}
-	return files.Write(r.path, text)
+	return write(cmd, r.path, output.Bytes(text))
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -60,11 +61,13 @@ logs.`,
 	flags.IntVar(&f.simulation.Delay, "delay", 0, "the `steps` by which the expert reacts late")
 	flags.Float64SliceVar(&f.sensorNoise, "sensor-noise", nil, "the standard `deviation` of noise on the logged states, unseen by the expert: one for all, or one each")
 	flags.Uint64Var(&f.simulation.Seed, "seed", 0, "the seed of the noise")
-	f.addOutput(cmd, "write the table to this `file`")
+	f.addOutput(cmd, "CSV", "write the table to this `file`")
 	return cmd
 }
 
 func (f *simulateFlags) run(cmd *cobra.Command) error {
+	status := statusOf(cmd)
+	status.begin(1, 2, "finding the policy")
 	system, err := f.readSystem(cmd, f.policy)
 	if err != nil {
 		return err
@@ -81,34 +84,38 @@ func (f *simulateFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	var rows [][]float64
-	seeds := rand.New(rand.NewPCG(f.simulation.Seed, 1))
-	for range f.runs {
+	status.begin(2, 2, "simulating")
+	return write(cmd, f.output, func(w io.Writer) error { return f.simulate(cmd, w, system, policy) })
+}
+
+// simulate writes the table, with one run in memory at a time.
+func (f *simulateFlags) simulate(cmd *cobra.Command, w io.Writer, system *files.System, policy *lti.Policy) error {
+	const often = 100_000 // rows, between reports of progress
+	header, step := slices.Concat(system.States, system.Inputs), []float64{}
+	if system.Plant.Horizon() > 0 {
+		header, step = slices.Insert(header, 0, "t"), []float64{0}
+	}
+	var line []byte
+	seeds, steps := rand.New(rand.NewPCG(f.simulation.Seed, 1)), f.simulation.Steps
+	for run := range f.runs {
 		states, inputs, err := system.Plant.Simulate(cmd.Context(), policy, f.simulation)
+		if err == nil && run == 0 {
+			err = table.WriteHeader(w, header)
+		}
+		for t := 0; t < steps && err == nil; t++ {
+			if row := run*steps + t; row%often == 0 {
+				statusOf(cmd).report("row %d of %d", row, f.runs*steps)
+			}
+			copy(step, []float64{float64(t)})
+			line = table.AppendRow(line[:0], step, states.RawRowView(t), inputs.RawRowView(t))
+			_, err = w.Write(line)
+		}
 		if err != nil {
 			return err
 		}
-		for t := range f.simulation.Steps {
-			rows = append(rows, slices.Concat([]float64{float64(t)}, states.RawRowView(t), inputs.RawRowView(t)))
-		}
 		f.simulation.Seed = seeds.Uint64()
 	}
-	header := slices.Concat([]string{"t"}, system.States, system.Inputs)
-	if system.Plant.Horizon() == 0 {
-		header = header[1:]
-		for i := range rows {
-			rows[i] = rows[i][1:]
-		}
-	}
-	text, err := table.CSV(header, rows)
-	if err != nil {
-		return err
-	}
-	if f.output != "" {
-		return files.Write(f.output, text)
-	}
-	_, err = cmd.OutOrStdout().Write(text)
-	return err
+	return nil
 }
 
 // complete fills in the simulation from the system and the other flags.

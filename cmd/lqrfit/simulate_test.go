@@ -1,12 +1,12 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -36,12 +36,12 @@ func TestSimulateFlaws(t *testing.T) {
 		Steps: defaultSteps, Seed: 3, W: Diagonal(1), InputNoise: Diagonal(0.25), InputNoiseCorrelation: 0.8,
 		InputLower: []float64{-0.5}, InputUpper: []float64{1}, Delay: 2, SensorNoise: Diagonal(4),
 	})
-	var rows [][]float64
+	want := "x1,u1\n"
 	for r := range defaultSteps {
-		rows = append(rows, []float64{x.At(r, 0), u.At(r, 0)})
+		want += fmt.Sprintf("%v,%v\n", x.At(r, 0), u.At(r, 0))
 	}
 	got := succeed(t, simulate+"--noise 0.5 --noise-correlation 0.8 --limit u1=-0.5:1 --delay 2 --sensor-noise 2")
-	if got != string(Must(table.CSV([]string{"x1", "u1"}, rows))) {
+	if got != want {
 		t.Error("the flags do not give the library's run")
 	}
 	for _, flags := range []string{

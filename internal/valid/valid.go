@@ -6,6 +6,7 @@ import (
 	"math"
 	"reflect"
 	"runtime"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -133,6 +134,9 @@ func Sequence(a, b []mat.Matrix) (as, bs []*dense.Matrix, err error) {
 		}
 		if err != nil {
 			return nil, nil, fmt.Errorf("step %d: %w", t, err)
+		}
+		if t > 0 && slices.Equal(as[t].Data, as[t-1].Data) && slices.Equal(bs[t].Data, bs[t-1].Data) {
+			as[t], bs[t] = as[t-1], bs[t-1] // nothing changes them, and a long horizon has no room for copies
 		}
 	}
 	return as, bs, nil

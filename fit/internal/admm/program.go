@@ -1,9 +1,11 @@
 package admm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/lqrfit/lqrfit/conic"
@@ -56,11 +58,28 @@ func valueIndex(md *model.Model, t int) int {
 // ErrTooLarge means that the program would not fit in memory.
 var ErrTooLarge = errors.New("the problem is too large for this method")
 
+// maxEntries bounds those of the objective's matrix over all running starts, at about 40 bytes each.
+const maxEntries = 40_000_000
+
+func entriesPerStage(n, m int) int { return conic.PackedLen(3*conic.PackedLen(n) + conic.PackedLen(m)) }
+
+// CheckSize refuses a horizon that is too long for n states and m inputs.
+func CheckSize(n, m, horizon int) error {
+	if longest := maxEntries / entriesPerStage(n, m); horizon > longest {
+		return fmt.Errorf("%w: with %d states, ADMM takes a horizon of %d at most", ErrTooLarge, n, longest)
+	}
+	return nil
+}
+
+// Workers returns how many starts may run at once, of so many that were asked for. Zero asks for GOMAXPROCS.
+func (p *Program) Workers(asked int) int {
+	return min(cmp.Or(asked, runtime.GOMAXPROCS(0)), max(1, maxEntries/entriesPerStage(p.md.N, p.md.M)/len(p.md.Data)))
+}
+
 // NewProgram returns the program of md.
 func NewProgram(md *model.Model) (*Program, error) {
-	const maxEntries = 40_000_000 // of the objective's matrix, at about 50 bytes each
-	if perStage := 3*conic.PackedLen(md.N) + conic.PackedLen(md.M); len(md.Data)*conic.PackedLen(perStage) > maxEntries {
-		return nil, fmt.Errorf("%w: with %d states, ADMM takes a horizon of %d at most", ErrTooLarge, md.N, maxEntries/conic.PackedLen(perStage))
+	if err := CheckSize(md.N, md.M, len(md.Data)); err != nil {
+		return nil, err
 	}
 	blocks := slices.Clone(md.Form.Blocks)
 	for t := range md.Data {

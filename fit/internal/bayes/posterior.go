@@ -82,13 +82,15 @@ func relativeSizes(sizes, typical []float64) (relative []float64) {
 	return relative
 }
 
+// ModeStarts is the most searches that Mode makes.
+const ModeStarts = 4
+
 // Mode returns the most probable cost, or nil if the Riccati equation fails.
 // While the data are unexplained it starts from a few draws of the prior too.
 func (p *Posterior) Mode(ctx context.Context, progress Progress) (best *descent.Mode) {
-	const draws = 2
 	points := descent.Starts(p.Model, p.Prior)
 	usual := len(points)
-	for i := range draws {
+	for i := range ModeStarts - usual {
 		points = append(points, descent.NewPoint(p.Model, p.Prior))
 		dense.FillNormal(points[usual+i].X, rand.New(rand.NewPCG(0, uint64(i)))) // the mode has no seed
 	}

@@ -22,6 +22,9 @@ func (md *Model) NewScaling(x, u []float64) *Scaling {
 		a, b := md.Plant.At(t)
 		s.A = append(s.A, dense.From(a).ScaleBy(s.InverseX, x))
 		s.B = append(s.B, dense.From(b).ScaleBy(s.InverseX, u))
+		if t > 0 && slices.Equal(s.A[t].Data, s.A[t-1].Data) && slices.Equal(s.B[t].Data, s.B[t-1].Data) {
+			s.A[t], s.B[t] = s.A[t-1], s.B[t-1] // a long horizon has no room for copies
+		}
 	}
 	return s
 }

@@ -100,7 +100,7 @@ func WithSquareLoss(md *model.Model) *model.Model {
 
 // asLogged returns md with the rows of the log, if others stand in for them.
 func asLogged(md *model.Model) *model.Model {
-	if md.Loss.Kind == model.Square {
+	if md.Loss.Kind == model.Square && md.Worth > 0 {
 		return WithSquareLoss(md)
 	}
 	return md

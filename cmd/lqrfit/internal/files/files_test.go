@@ -2,7 +2,6 @@ package files
 
 import (
 	"math"
-	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -114,23 +113,6 @@ func TestReadsFormat1(t *testing.T) {
 	}
 }
 
-func TestWriteReplacesWhole(t *testing.T) {
-	dir := t.TempDir()
-	path := filepath.Join(dir, "p.json")
-	if err := Write(path, []byte("old")); err != nil {
-		t.Fatal(err)
-	}
-	reader := testkit.Must(os.Open(path))
-	defer func() { _ = reader.Close() }()
-	if err := Write(path, []byte("new")); err != nil {
-		t.Fatal(err)
-	}
-	seen := make([]byte, 3)
-	if testkit.Must(reader.Read(seen)); string(seen) != "old" || string(testkit.Must(os.ReadFile(path))) != "new" || len(testkit.Must(os.ReadDir(dir))) != 1 {
-		t.Errorf("the file was rewritten in place, or left litter: an open reader saw %q", seen)
-	}
-}
-
 // Whatever is accepted must be a plant that can be written and read again.
 func FuzzSystem(f *testing.F) {
 	for _, c := range systemForms {
@@ -148,7 +130,11 @@ func FuzzSystem(f *testing.F) {
 		_, _ = s.parsePolicy(s.fields)
 		_, _ = parseBounds(s.fields, m, n)
 		a, b := s.Plant.At(0)
-		again, _, err := systemFrom(string(testkit.Must(Encode(map[string]any{"A": Rows(a), "B": Rows(b), "states": s.States, "inputs": s.Inputs}))))
+		var written strings.Builder
+		if err := Encode(&written, map[string]any{"A": Rows(a), "B": Rows(b), "states": s.States, "inputs": s.Inputs}); err != nil {
+			t.Fatal(err)
+		}
+		again, _, err := systemFrom(written.String())
 		if err != nil {
 			t.Fatal(err)
 		}

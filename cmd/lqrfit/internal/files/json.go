@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 )
@@ -119,20 +118,3 @@ func locate(text []byte, offset int, err error) error {
 	}
 	return fmt.Errorf("line %d: %w", line, err)
 }
-
-// Encode returns v as JSON, with a line for each key and each row of a matrix.
-func Encode(v any) ([]byte, error) {
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false) // so that a recorded a < b stays readable
-	if err := encoder.Encode(v); err != nil {
-		return nil, err
-	}
-	return numberList.ReplaceAllFunc(text.Bytes(), func(list []byte) []byte {
-		return fmt.Appendf(nil, "[%s]", bytes.Join(bytes.Fields(list[1:len(list)-1]), []byte(" ")))
-	}), nil
-}
-
-// A string cannot hold a bare newline, so this never matches inside one.
-var numberList = regexp.MustCompile(`\[\n[-+0-9.e,\s]*\]`)

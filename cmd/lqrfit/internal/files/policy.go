@@ -114,19 +114,6 @@ func NewPolicy(s *System, method string, policy *lti.Policy, radius float64) *Po
 	return p
 }
 
-// PerStep returns the matrix at step 0 if there is no horizon, and otherwise the
-// list of them.
-func PerStep(horizon int, at func(t int) mat.Matrix) any {
-	list := make([][][]float64, max(horizon, 1))
-	for t := range list {
-		list[t] = Rows(at(t))
-	}
-	if horizon == 0 {
-		return list[0]
-	}
-	return list
-}
-
 // ReadPolicy reads the policy in a policy file for the system s.
 func ReadPolicy(path string, s *System) (*lti.Policy, error) {
 	return read(path, s.parsePolicy)

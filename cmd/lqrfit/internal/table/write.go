@@ -1,30 +1,32 @@
 package table
 
 import (
-	"bytes"
 	"encoding/csv"
+	"io"
 	"strconv"
 	"strings"
 )
 
-// CSV returns a table with a header. Its numbers read back exactly.
-func CSV(header []string, rows [][]float64) ([]byte, error) {
-	var text bytes.Buffer
-	w, record := csv.NewWriter(&text), make([]string, len(header))
-	for i, name := range header {
+// WriteHeader writes the first line of a CSV table.
+func WriteHeader(w io.Writer, names []string) error {
+	record := make([]string, len(names))
+	for i, name := range names {
 		// A spreadsheet would run a name such as =x as a formula.
 		record[i] = name
 		if strings.IndexAny(name, "=+-@\t\r") == 0 {
 			record[i] = "'" + name
 		}
 	}
-	_ = w.Write(record) // Error reports any failure
-	for _, row := range rows {
-		for i, v := range row {
-			record[i] = strconv.FormatFloat(v, 'g', -1, 64)
+	return csv.NewWriter(w).WriteAll([][]string{record})
+}
+
+// AppendRow appends a line with the numbers of all the parts, which read back exactly.
+func AppendRow(text []byte, parts ...[]float64) []byte {
+	for _, part := range parts {
+		for _, v := range part {
+			text = append(strconv.AppendFloat(text, v, 'g', -1, 64), ',')
 		}
-		_ = w.Write(record)
 	}
-	w.Flush()
-	return text.Bytes(), w.Error()
+	text[len(text)-1] = '\n'
+	return text
 }

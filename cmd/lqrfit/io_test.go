@@ -1,0 +1,80 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+func TestRedirectedFilesAreSpared(t *testing.T) {
+	workspace(t, map[string]string{"log": "kept\n"})
+	before := Must(os.ReadFile("aircraft.csv"))
+	in, out := Must(os.Open("aircraft.csv")), Must(os.OpenFile("log", os.O_WRONLY|os.O_APPEND, 0))
+	defer func() { _, _ = in.Close(), out.Close() }()
+	var stderr bytes.Buffer
+	for _, flag := range []string{"-o", "--report"} {
+		code := run(t.Context(), strings.Fields("fit --system aircraft.json --demos - "+flag+" aircraft.csv"), in, out, &stderr)
+		if code == exitAnswer || !strings.Contains(stderr.String(), "as its standard input") || !bytes.Equal(Must(os.ReadFile("aircraft.csv")), before) {
+			t.Errorf("%s: exit %d: %s", flag, code, &stderr)
+		}
+	}
+	run(t.Context(), strings.Fields("lqr --system aircraft.json --json -o log"), in, out, &stderr)
+	if text, kept := strings.CutPrefix(string(Must(os.ReadFile("log"))), "kept\n"); !kept || !json.Valid([]byte(text)) {
+		t.Errorf("the file behind standard output holds %q", text)
+	}
+}
+
+func TestSchedulesAreWrittenAsTheyWouldBeWhole(t *testing.T) {
+	workspace(t, map[string]string{"s.json": `{"A": [[1, 1], [0, 1]], "B": [[0], [1]], "Q": [[1, 0], [0, 1]], "R": 1, "horizon": 2}`})
+	// At the last step P⁺ is Q, so K is -BᵀA/2.
+	got := succeed(t, "lqr --system s.json --json")
+	var file struct{ K, P []Rows }
+	if err := json.Unmarshal([]byte(got), &file); err != nil || len(file.P) != 2 || RelativeError(file.K[1].Dense(), Rows{{0, -0.5}}.Dense()) > 1e-12 {
+		t.Fatalf("%v: %s", err, got)
+	}
+	if want := fmt.Sprintf("\n    ],\n    [\n      [%v, %v],\n      [", file.P[1][0][0], file.P[1][0][1]); !strings.Contains(got, want) {
+		t.Errorf("got %s, want a line for each row", got)
+	}
+}
+
+func TestSizesAreRefusedBeforeTheLogIsRead(t *testing.T) {
+	plant := func(n, horizon int) string {
+		fields := map[string]any{"A": make([][]float64, n), "B": make([]float64, n)}
+		for i := range n {
+			fields["A"].([][]float64)[i] = make([]float64, n)
+		}
+		if horizon > 0 {
+			fields["horizon"] = horizon
+		}
+		return string(Must(json.Marshal(fields)))
+	}
+	workspace(t, map[string]string{"wide.json": plant(36, 0), "long.json": plant(10, 3000), "vast.json": plant(21, 100_000)})
+	for flags, want := range map[string]string{
+		"wide.json": "ADMM takes 36 states", "long.json": "ADMM takes a horizon of 2885 at most", "vast.json --method plain": "a fit takes a horizon of 94517 at most",
+	} {
+		if code, _, stderr := lqrfit(t, "fit --demos missing.csv --system "+flags); code != exitNoAnswer || !strings.Contains(stderr, want) {
+			t.Errorf("%s: exit %d: %s", flags, code, stderr)
+		}
+	}
+}
+
+func TestStatusLineGivesWayToMessages(t *testing.T) {
+	var screen bytes.Buffer
+	s := &statusLine{Writer: &screen, terminal: true}
+	s.begin(2, 4, "fitting")
+	s.report("run %d of %d", 1, 6)
+	s.since = time.Now().Add(-time.Hour)
+	s.draw()
+	_, _ = fmt.Fprint(s, "a message")
+	s.pause()
+	s.draw()
+	if got := screen.String(); !strings.HasPrefix(got, "\r2 of 4, fitting: run 1 of 6 (36") || !strings.HasSuffix(got, "\r\x1b[Ka message") {
+		t.Errorf("got %q", got)
+	}
+}
