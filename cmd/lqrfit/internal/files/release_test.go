@@ -3,6 +3,7 @@ package files
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"math"
 	"os"
 	"reflect"
@@ -69,9 +70,13 @@ func TestReleasedPolicies(t *testing.T) {
 					t.Errorf("%s is %v, want %v", key, got, stored[key])
 				}
 			}
-			again := NewPolicy(s, "", policy, 0)
-			same("K", again.K)
-			same("offset", again.Offset)
+			var written bytes.Buffer
+			var again map[string]any
+			if err := errors.Join(Encode(&written, NewPolicy(s, "", policy, 0)), json.Unmarshal(written.Bytes(), &again)); err != nil {
+				t.Fatal(err)
+			}
+			same("K", again["K"])
+			same("offset", again["offset"])
 
 			// --prior, --guess and --known-r read single matrices from a policy file.
 			n, m := s.Plant.Dims()
