@@ -3,13 +3,10 @@
 # install-scs.sh need. It touches nothing when they are all there.
 set -euo pipefail
 
-packages=(ca-certificates gcc libc6-dev make pkg-config libsdp-dev liblapacke-dev libopenblas-dev)
+packages=(ca-certificates gcc libc6-dev make libsdp-dev liblapacke-dev libopenblas-dev)
 
-# Any Python will do that has pip and its headers.
-python3 - 2>/dev/null <<'PY' || packages+=(python3-pip python3-dev)
-import os, pip, sysconfig
-os.stat(os.path.join(sysconfig.get_path("include"), "Python.h"))
-PY
+# Any Python will do that has pip.
+python3 -m pip --version >/dev/null 2>&1 || packages+=(python3-pip)
 
 if ! command -v apt-get >/dev/null; then
 	echo "This needs Debian or Ubuntu. Elsewhere, install the equivalents of" >&2
