@@ -12,12 +12,14 @@ var ErrUnavailable = errors.New("the solver is unavailable")
 type Status int
 
 // The statuses. Only Solved, Infeasible and Unbounded are answers to tolerance.
+// Each of them, and Inaccurate, is checked against the problem in its own units.
 const (
-	// Failed means that numerical trouble ended the solve far from a solution.
+	// Failed means that numerical trouble ended the solve far from a solution, or
+	// that the solver made a claim which its vectors do not prove.
 	Failed Status = iota
 	// Solved means that the residuals and the duality gap are within tolerance.
 	Solved
-	// Inaccurate means that the solver stalled near a solution.
+	// Inaccurate means that the solver stopped near a solution.
 	Inaccurate
 	// IterationLimit means that the solver ran out of iterations.
 	IterationLimit

@@ -10,6 +10,16 @@
 // The solve in progress, for the two hooks below.
 static lqrfit_control *current;
 static const int32_t *current_cancelled;
+static const double *current_iterate;
+
+// CSDP has loops that never end once a product of a few iterates overflows or
+// underflows. Scaled data have no solution near this size, or its reciprocal.
+static const double extreme = 1e60;
+
+static int moderate(struct blockmatrix M) {
+	double norm = Fnorm(M);
+	return norm > 1 / extreme && norm < extreme;
+}
 
 // Replaces CSDP's own, which reads param.csdp and turns printing on.
 void initparams(struct paramstruc *params, int *printlevel) {
@@ -35,7 +45,9 @@ void initparams(struct paramstruc *params, int *printlevel) {
 int user_exit(int n, int k, struct blockmatrix C, double *a, double dobj, double pobj, double constant_offset,
               struct constraintmatrix *constraints, struct blockmatrix X, double *y, struct blockmatrix Z,
               struct paramstruc params) {
-	current->iterations++;
+	// An iteration shows us its iterate, and near the end a trial point too.
+	if (y == current_iterate) current->iterations++;
+	if (!moderate(X) || !moderate(Z)) return 1;
 	return __atomic_load_n(current_cancelled, __ATOMIC_RELAXED) != 0;
 }
 
@@ -119,7 +131,10 @@ int lqrfit_csdp_solve(int blocks, const int *orders, int variables, const double
 	current = control;
 	current_cancelled = cancelled;
 	initsoln(n, variables, C, a, constraints, &X, &dual, &Z);
+	current_iterate = dual;
 	int code = easy_sdp(n, variables, C, a, constraints, 0, &X, &dual, &Z, &primal_objective, &dual_objective);
+	// A ray is found at the start of an iteration, which is then not taken.
+	if (code == 1 || code == 2) control->iterations--;
 	current = NULL;
 	current_cancelled = NULL;
 

@@ -18,6 +18,7 @@ import (
 	"context"
 
 	"github.com/lqrfit/lqrfit/conic"
+	"github.com/lqrfit/lqrfit/internal/certificate"
 	"github.com/lqrfit/lqrfit/internal/native"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
@@ -35,7 +36,8 @@ var turn = make(native.Gate, 1)
 
 // Solve solves p. An error means bad input or an ended context, which is
 // noticed while waiting for a turn and at each iteration. Otherwise the
-// solution's Status says what was found, and its Code is that of CSDP.
+// solution's Status says what its certificate proves, and its Code is what CSDP
+// claimed.
 func Solve(ctx context.Context, p *conic.Problem, settings *Settings) (*conic.Solution, error) {
 	s := *cmp.Or(settings, &Settings{})
 	err := cmp.Or(p.Validate(), valid.NonNegative("Tolerance", s.Tolerance), valid.NonNegative("MaxIterations", s.MaxIterations))
@@ -43,12 +45,28 @@ func Solve(ctx context.Context, p *conic.Problem, settings *Settings) (*conic.So
 		return nil, err
 	}
 	s.Tolerance, s.MaxIterations = cmp.Or(s.Tolerance, 1e-8), min(cmp.Or(s.MaxIterations, 100), 1<<30)
+	solution, err := s.solve(ctx, p, s.MaxIterations)
+	if err != nil {
+		return nil, err
+	}
+	if err := certificate.New(p, s.Tolerance).Settle(ctx, solution, s.MaxIterations, s.solve); err != nil {
+		return nil, err
+	}
+	return solution, nil
+}
+
+// solve is a [certificate.Solve] with the tolerance of s.
+func (s Settings) solve(ctx context.Context, p *conic.Problem, maxIterations int) (*conic.Solution, error) {
+	s.MaxIterations = maxIterations
 	l, err := newInequality(p)
 	if err != nil {
 		return nil, err
 	}
 	if l.freeRay >= 0 {
 		return l.unboundedAlong(l.freeRay), ctx.Err()
+	}
+	if !l.usable() {
+		return l.solution(l.newOutput(codeNotFinite)), ctx.Err()
 	}
 	for _, gate := range []native.Gate{turn, native.Calls()} {
 		if err := gate.Enter(ctx); err != nil {
@@ -70,12 +88,15 @@ type output struct {
 	x                []float64 // its primal matrix, block after block
 }
 
+// The codes of CSDP for the outcomes that are found without calling it.
+const codeUnbounded, codeNotFinite = 1, 9
+
 // status translates CSDP's code. Its primal is our dual.
 func (o output) status() conic.Status {
 	switch o.code {
 	case 0:
 		return conic.Solved
-	case 1:
+	case codeUnbounded:
 		return conic.Unbounded
 	case 2:
 		return conic.Infeasible

@@ -3,9 +3,11 @@
 package csdp
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"math"
+	"os"
 	"testing"
 	"time"
 
@@ -68,4 +70,26 @@ func TestRefusals(t *testing.T) {
 func TestEmptyConstraints(t *testing.T) {
 	p := &conic.Problem{C: []float64{0}, A: Must(conic.NewMatrix(3, 1, nil)), B: []float64{1, 0, 1}, Cones: conic.Cones{PSD: []int{2}}}
 	conformance.Verify(t, p, Must(Solve(t.Context(), p, nil)), conic.Solved, 1e-6)
+}
+
+func TestWideEntries(t *testing.T) {
+	conformance.RunWide(t, solve, map[conic.Status]int{conic.Solved: 525, conic.Infeasible: 150, conic.Unbounded: 130})
+}
+
+// Whether a shared CSDP calls our hooks depends on how it was linked.
+func TestLinkedStatically(t *testing.T) {
+	if bytes.Contains(Must(os.ReadFile("/proc/self/maps")), []byte("libsdp.so")) {
+		t.Error("the shared library is loaded")
+	}
+}
+
+func TestIterationsAreCSDPs(t *testing.T) {
+	p, _ := conformance.Planted(Rand(1), 10, 0, conic.Cones{PSD: []int{8}})
+	needed := Must(solve(t.Context(), p, 0)).Iterations
+	for limit := 1; limit <= needed+1; limit++ {
+		s := Must(solve(t.Context(), p, limit))
+		if s.Iterations != min(limit, needed) || limit < needed && s.Status == conic.Solved || limit > needed && s.Status != conic.Solved {
+			t.Errorf("limit %d of the %d needed: %v after %d", limit, needed, s.Status, s.Iterations)
+		}
+	}
 }

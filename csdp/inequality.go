@@ -163,12 +163,14 @@ func (l *inequality) pinUnused() {
 }
 
 // tame returns 1 for a moderate magnitude, and otherwise the power of two that
-// brings it near 1. Extremes make CSDP report infeasibility that is not there.
+// brings it near 1. Extremes make CSDP report infeasibility that is not there,
+// and it loops for ever on a column whose square underflows.
 func tame(magnitude float64) float64 {
-	if magnitude < 1e-200 || magnitude > 1e-4 && magnitude < 1e5 {
+	if magnitude == 0 || magnitude > 1e-4 && magnitude < 1e5 {
 		return 1
 	}
-	return math.Ldexp(1, -math.Ilogb(magnitude))
+	const maxExponent = 1023 // the reciprocal of a subnormal number would overflow
+	return math.Ldexp(1, min(-math.Ilogb(magnitude), maxExponent))
 }
 
 func (l *inequality) scale() {
@@ -187,6 +189,12 @@ func (l *inequality) scale() {
 	l.dualScale = 1 / tame(floats.Norm(l.cost, math.Inf(1)))
 	floats.Scale(1/l.dualScale, l.cost)
 	floats.Scale(1/factors[0], l.columnScale)
+}
+
+// usable reports whether scaling has left every number in range. CSDP hangs on
+// one that is not.
+func (l *inequality) usable() bool {
+	return valid.Usable(l.cost) && !slices.ContainsFunc(l.entries, func(e entry) bool { return !valid.Usable([]float64{e.weight}) })
 }
 
 // offsets returns where each block starts in output.x, and then its length.

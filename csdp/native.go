@@ -2,7 +2,11 @@
 
 package csdp
 
-// #cgo LDFLAGS: -lsdp -llapack -lblas -lm
+// // A shared library linked with -Bsymbolic-functions, as Ubuntu's are, would
+// // call its own hooks and not those of bridge.c.
+// #cgo linux LDFLAGS: -l:libsdp.a
+// #cgo !linux LDFLAGS: -lsdp
+// #cgo LDFLAGS: -llapack -lblas -lm
 // #include "bridge.h"
 import "C"
 
@@ -11,7 +15,6 @@ import (
 	"errors"
 
 	"github.com/lqrfit/lqrfit/internal/native"
-	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
 // run calls CSDP. The caller holds the turn.
@@ -21,14 +24,10 @@ func run(ctx context.Context, l *inequality, s Settings) (output, error) {
 		orders[b] = C.int(order)
 	}
 	for k, e := range l.entries {
-		if !valid.Usable([]float64{e.weight}) {
-			return output{}, valid.Errorf("the problem", "has numbers too far apart in size for CSDP")
-		}
 		// CSDP counts from 1, and calls the constant matrix number 0.
 		entries[k] = C.lqrfit_entry{C.int(e.variable + 1), C.int(e.block + 1), C.int(e.i + 1), C.int(e.j + 1), C.double(e.weight)}
 	}
-	offsets := l.offsets()
-	out := output{y: make([]float64, len(l.cost)), x: make([]float64, offsets[len(offsets)-1])}
+	out := l.newOutput(0)
 	cancelled, stop := native.Watch(ctx)
 	defer stop()
 	control := C.lqrfit_control{tolerance: C.double(s.Tolerance), max_iterations: C.int(s.MaxIterations)}

@@ -46,8 +46,13 @@ func (l *inequality) solution(out output) *conic.Solution {
 
 // unboundedAlong returns the proof that a variable has a cost and no constraint.
 func (l *inequality) unboundedAlong(variable int) *conic.Solution {
-	offsets := l.offsets()
-	out := output{code: 1, y: make([]float64, len(l.cost)), x: make([]float64, offsets[len(offsets)-1])}
+	out := l.newOutput(codeUnbounded)
 	out.y[variable] = 1
 	return l.solution(out)
+}
+
+// newOutput returns an output of zeros.
+func (l *inequality) newOutput(code int) output {
+	offsets := l.offsets()
+	return output{code: code, y: make([]float64, len(l.cost)), x: make([]float64, offsets[len(offsets)-1])}
 }

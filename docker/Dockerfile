@@ -17,15 +17,16 @@ COPY . .
 RUN go build -tags csdp,scs,netlib -trimpath -ldflags '-s -w' -o /out/bin/lqrfit ./cmd/lqrfit \
     && scripts/collect-licences.sh /out/bin/lqrfit /out/share/doc \
     && cp -R /usr/local/share/doc/scs /out/share/doc/ \
+    && install -D -m 644 -t /out/share/doc/csdp /usr/share/doc/libsdp-dev/copyright \
     && mkdir -p /out/share/lqrfit/examples \
     && cp -R examples/aircraft /out/share/lqrfit/examples/ \
     && chmod -R a+rX /out
 
-# The command, with every backend. SCS is linked statically.
+# The command, with every backend. CSDP and SCS are linked statically.
 FROM ${RUNTIME_IMAGE} AS runtime
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \
-        libopenblas0-pthread liblapacke libsdp0 \
+        libopenblas0-pthread liblapacke \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --home-dir /data --shell /usr/sbin/nologin lqrfit \

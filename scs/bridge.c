@@ -1,6 +1,7 @@
 //go:build scs && cgo
 
 #include <stddef.h>
+#include <string.h>
 
 #include "bridge.h"
 
@@ -14,7 +15,11 @@ int scs_is_interrupted(void) { return current_cancelled && __atomic_load_n(curre
 
 int lqrfit_scs_defaults(ScsSettings *settings) {
 	// A library with a larger struct writes into the spare ones.
-	ScsSettings room[4] = {{0}};
+	ScsSettings room[4];
+	memset(room, 0xa5, sizeof room);
+	scs_set_default_settings(room);
+	if (memcmp(&room[1], &room[3], sizeof *room) != 0) return 0;
+	memset(room, 0, sizeof room);
 	scs_set_default_settings(room);
 	*settings = room[0];
 	return settings->max_iters == 100000 && settings->eps_abs == 1e-4 && settings->alpha == 1.5;

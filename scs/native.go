@@ -13,16 +13,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 	"unsafe"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/lqrfit/lqrfit/conic"
 	"github.com/lqrfit/lqrfit/internal/native"
-	"github.com/lqrfit/lqrfit/internal/sparse"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
@@ -59,15 +55,33 @@ func (p *pins) matrix(a *conic.Matrix) *C.ScsMatrix {
 	return m
 }
 
+// headers is what is known of the release whose headers were compiled.
+type headers struct {
+	version string // empty if unknown
+	since33 bool
+}
+
+// match reports whether a library of the given version can be of that release.
+func (h headers) match(library string) bool {
+	if h.version != "" {
+		return h.version == library
+	}
+	var major, minor int
+	_, err := fmt.Sscanf(library, "%d.%d", &major, &minor)
+	return err == nil && h.since33 == (major > 3 || major == 3 && minor >= 3)
+}
+
 func open(p *conic.Problem, s Settings) (handle, error) {
 	var settings C.ScsSettings
-	if C.lqrfit_scs_defaults(&settings) == 0 {
+	// The version comes first, since another release may overrun the settings.
+	library := C.GoString(C.scs_version())
+	compiled := headers{C.LQRFIT_SCS_VERSION, C.LQRFIT_SCS_SINCE_3_3 != 0}
+	if !compiled.match(library) || C.lqrfit_scs_defaults(&settings) == 0 {
 		return nil, fmt.Errorf("%w: the SCS library, version %s, does not match the headers that this program was built with",
-			conic.ErrUnavailable, C.GoString(C.scs_version()))
+			conic.ErrUnavailable, library)
 	}
 	settings.verbose, settings.max_iters = 0, C.scs_int(s.MaxIterations)
 	settings.eps_abs, settings.eps_rel = C.scs_float(s.Tolerance), C.scs_float(s.Tolerance)
-	settings.eps_infeas *= C.scs_float(min(1, smallestColumn(p.A)))
 
 	var lent pins
 	defer lent.Unpin()
@@ -85,18 +99,6 @@ func open(p *conic.Problem, s Settings) (handle, error) {
 		return nil, valid.Errorf("the problem", "could not be factored by SCS: P may not be positive semidefinite")
 	}
 	return workspace{work}, nil
-}
-
-// smallestColumn returns the least norm of a column that is not zero. SCS's test
-// for a ray is absolute, so it would take a tiny column for a free variable.
-func smallestColumn(a *conic.Matrix) float64 {
-	smallest := math.Inf(1)
-	for j := range a.Cols {
-		if _, values := sparse.Column(a, j); floats.Norm(values, 2) > 0 {
-			smallest = min(smallest, floats.Norm(values, 2))
-		}
-	}
-	return smallest
 }
 
 func (w workspace) update(b, c []float64) error {

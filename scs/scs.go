@@ -18,7 +18,9 @@ import (
 	"runtime"
 
 	"github.com/lqrfit/lqrfit/conic"
+	"github.com/lqrfit/lqrfit/internal/certificate"
 	"github.com/lqrfit/lqrfit/internal/native"
+	"github.com/lqrfit/lqrfit/internal/sparse"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
@@ -51,8 +53,8 @@ type Workspace struct {
 	handle  handle // nil once closed
 	cleanup runtime.Cleanup
 
-	n, m   int
-	offset float64
+	problem  *conic.Problem // a copy, against which solutions are checked
+	settings Settings
 }
 
 // New copies and factors p. Close the workspace to free its memory at once,
@@ -64,17 +66,32 @@ func New(ctx context.Context, p *conic.Problem, settings *Settings) (*Workspace,
 		return nil, err
 	}
 	s.Tolerance, s.MaxIterations = cmp.Or(s.Tolerance, 1e-7), min(cmp.Or(s.MaxIterations, 100_000), 1<<30)
+	h, err := s.factor(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	w := &Workspace{turn: make(native.Gate, 1), handle: h, problem: sparse.Clone(p), settings: s}
+	w.cleanup = runtime.AddCleanup(w, handle.close, h)
+	return w, nil
+}
+
+func (s Settings) factor(ctx context.Context, p *conic.Problem) (handle, error) {
 	if err := native.Calls().Enter(ctx); err != nil {
 		return nil, err
 	}
 	defer native.Calls().Leave()
-	h, err := open(p, s)
+	return open(p, s)
+}
+
+// solve is a [certificate.Solve] with the tolerance of s.
+func (s Settings) solve(ctx context.Context, p *conic.Problem, maxIterations int) (*conic.Solution, error) {
+	s.MaxIterations = maxIterations
+	h, err := s.factor(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	w := &Workspace{turn: make(native.Gate, 1), handle: h, n: len(p.C), m: len(p.B), offset: p.Offset}
-	w.cleanup = runtime.AddCleanup(w, handle.close, h)
-	return w, nil
+	defer h.close()
+	return run(ctx, h, p, nil)
 }
 
 // with runs work in this workspace's turn.
@@ -98,14 +115,16 @@ func (w *Workspace) with(ctx context.Context, work func() error) error {
 func (w *Workspace) Update(b, c []float64) error {
 	return w.with(context.Background(), func() (err error) {
 		if b != nil {
-			err = valid.Vector("B", b, w.m)
+			err = valid.Vector("B", b, len(w.problem.B))
 		}
 		if c != nil && err == nil {
-			err = valid.Vector("C", c, w.n)
+			err = valid.Vector("C", c, len(w.problem.C))
 		}
 		if err != nil {
 			return err
 		}
+		copy(w.problem.B, b)
+		copy(w.problem.C, c)
 		return w.handle.update(b, c)
 	})
 }
@@ -113,33 +132,42 @@ func (w *Workspace) Update(b, c []float64) error {
 // Solve solves the problem, from the X, Y and S of start unless that is nil.
 //
 // An error means bad input or an ended context, which is noticed within 25
-// iterations. Otherwise the solution's Status says what was found, and its Code
-// is that of SCS. What SCS calls "solved (inaccurate)" is only the point where
-// it ran out of iterations, so here it is [conic.IterationLimit].
+// iterations. Otherwise the solution's Status says what its certificate proves,
+// and its Code is what SCS claimed. What SCS calls "solved (inaccurate)" is only
+// the point where it ran out of iterations, so here it is [conic.IterationLimit].
 func (w *Workspace) Solve(ctx context.Context, start *conic.Solution) (*conic.Solution, error) {
-	s := new(conic.Solution)
-	err := w.with(ctx, func() error {
-		s.X, s.Y, s.S = make([]float64, w.n), make([]float64, w.m), make([]float64, w.m)
-		if start != nil {
-			if err := cmp.Or(valid.Vector("X", start.X, w.n), valid.Vector("Y", start.Y, w.m), valid.Vector("S", start.S, w.m)); err != nil {
-				return err
-			}
-			copy(s.X, start.X)
-			copy(s.Y, start.Y)
-			copy(s.S, start.S)
-		}
-		if err := native.Calls().Enter(ctx); err != nil {
+	var s *conic.Solution
+	err := w.with(ctx, func() (err error) {
+		if s, err = run(ctx, w.handle, w.problem, start); err != nil {
 			return err
 		}
-		defer native.Calls().Leave()
-		w.handle.solve(ctx, s, start != nil)
-		return ctx.Err()
+		return certificate.New(w.problem, w.settings.Tolerance).Settle(ctx, s, w.settings.MaxIterations, w.settings.solve)
 	})
 	if err != nil {
 		return nil, err
 	}
-	s.Status, s.Objective, s.DualObjective = status(s.Code), s.Objective+w.offset, s.DualObjective+w.offset
 	return s, nil
+}
+
+// run calls SCS on p, which h holds, and takes its word for the status.
+func run(ctx context.Context, h handle, p *conic.Problem, start *conic.Solution) (*conic.Solution, error) {
+	n, m := len(p.C), len(p.B)
+	s := &conic.Solution{X: make([]float64, n), Y: make([]float64, m), S: make([]float64, m)}
+	if start != nil {
+		if err := cmp.Or(valid.Vector("X", start.X, n), valid.Vector("Y", start.Y, m), valid.Vector("S", start.S, m)); err != nil {
+			return nil, err
+		}
+		copy(s.X, start.X)
+		copy(s.Y, start.Y)
+		copy(s.S, start.S)
+	}
+	if err := native.Calls().Enter(ctx); err != nil {
+		return nil, err
+	}
+	defer native.Calls().Leave()
+	h.solve(ctx, s, start != nil)
+	s.Status, s.Objective, s.DualObjective = status(s.Code), s.Objective+p.Offset, s.DualObjective+p.Offset
+	return s, ctx.Err()
 }
 
 // Close frees the workspace, after any solve in progress. It may be repeated.

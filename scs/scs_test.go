@@ -62,3 +62,7 @@ func TestWorkspace(t *testing.T) {
 		t.Errorf("after Close: %v", err)
 	}
 }
+
+func TestWideEntries(t *testing.T) {
+	conformance.RunWide(t, solve, map[conic.Status]int{conic.Solved: 540, conic.Infeasible: 145, conic.Unbounded: 110})
+}

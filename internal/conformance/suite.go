@@ -22,6 +22,8 @@ const tolerance = 1e-5
 func Run(t *testing.T, solve Solve) {
 	t.Run("KnownAnswers", solve.knownAnswers)
 	t.Run("Planted", func(t *testing.T) { solve.planted(t, nil) })
+	t.Run("BadUnits", solve.badUnits)
+	t.Run("Extremes", solve.extremes)
 	t.Run("Limits", solve.limits)
 	t.Run("BadInput", solve.badInput)
 }
@@ -91,7 +93,7 @@ func (solve Solve) planted(t *testing.T, secondOrder []int) {
 
 func (solve Solve) limits(t *testing.T) {
 	p, _ := Planted(testkit.Rand(1), 10, 0, conic.Cones{PSD: []int{8}})
-	if s, err := solve(t.Context(), p, 2); err != nil || s.Status != conic.IterationLimit {
+	if s, err := solve(t.Context(), p, 2); err != nil || s.Status != conic.IterationLimit || s.Iterations != 2 {
 		t.Errorf("two iterations: got %+v, %v; want the iteration limit", s, err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())

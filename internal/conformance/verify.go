@@ -4,6 +4,7 @@ package conformance
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -77,11 +78,17 @@ func violation(cones conic.Cones, v []float64) (worst float64) {
 		worst, v = max(worst, floats.Norm(v[1:n], 2)-v[0]), v[n:]
 	}
 	for _, n := range cones.PSD {
+		// gonum's eigenvalues panic on a matrix of extreme size.
+		block := slices.Clone(v[:conic.PackedLen(n)])
+		_, exponent := math.Frexp(floats.Norm(block, math.Inf(1)))
+		for i, x := range block {
+			block[i] = math.Ldexp(x, -exponent)
+		}
 		var eigen mat.EigenSym
-		if floats.HasNaN(v) || !eigen.Factorize(testkit.Must(conic.Unpack(v[:conic.PackedLen(n)])), false) {
+		if floats.HasNaN(v) || !eigen.Factorize(testkit.Must(conic.Unpack(block)), false) {
 			return math.Inf(1)
 		}
-		worst, v = max(worst, -eigen.Values(nil)[0]), v[conic.PackedLen(n):]
+		worst, v = max(worst, -math.Ldexp(eigen.Values(nil)[0], exponent)), v[len(block):]
 	}
 	return worst
 }

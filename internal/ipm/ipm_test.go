@@ -42,3 +42,7 @@ func TestWarmStartSavesIterations(t *testing.T) {
 		t.Errorf("%d iterations warm, %d cold", warm.Iterations, cold)
 	}
 }
+
+func TestWideEntries(t *testing.T) {
+	conformance.RunWide(t, solve, map[conic.Status]int{conic.Solved: 580, conic.Infeasible: 165, conic.Unbounded: 120})
+}

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lqrfit/lqrfit/conic"
+	"github.com/lqrfit/lqrfit/internal/certificate"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/kernel"
 	"github.com/lqrfit/lqrfit/internal/sparse"
@@ -29,6 +30,8 @@ type Settings struct {
 	MaxIterations int
 	// WarmStart starts each solve from a point on the path of the last.
 	WarmStart bool
+	// Unchecked returns each status without checking its certificate.
+	Unchecked bool
 }
 
 // Solver solves one problem, whose values may change between solves. It is not
@@ -49,6 +52,7 @@ type Solver struct {
 	newton     *newtonMatrix
 	equalities *equalities // nil if there are none
 	solution   conic.Solution
+	checker    *certificate.Checker // nil if Unchecked
 }
 
 type point struct{ x, s, y []float64 }
@@ -84,6 +88,9 @@ func New(p *conic.Problem, settings Settings) (*Solver, error) {
 	s.newton = newNewtonMatrix(s.envelope())
 	if p.Cones.Zero > 0 {
 		s.equalities = newEqualities(p.Cones.Zero, n)
+	}
+	if !settings.Unchecked {
+		s.checker = certificate.New(p, settings.Tolerance)
 	}
 	return s, nil
 }
@@ -140,6 +147,23 @@ func (s *Solver) envelope() []int {
 // Solve solves the problem at its current values. The solution belongs to the
 // solver, and the next call overwrites it. The only error is that of ctx.
 func (s *Solver) Solve(ctx context.Context) (*conic.Solution, error) {
+	solution, err := s.solve(ctx)
+	if err == nil && s.checker != nil {
+		err = s.checker.Settle(ctx, solution, s.settings.MaxIterations, s.solveOther)
+	}
+	return solution, err
+}
+
+// solveOther is a [certificate.Solve] with this solver's tolerance.
+func (s *Solver) solveOther(ctx context.Context, p *conic.Problem, maxIterations int) (*conic.Solution, error) {
+	other, err := New(p, Settings{Tolerance: s.settings.Tolerance, MaxIterations: maxIterations, Unchecked: true})
+	if err != nil {
+		return nil, err
+	}
+	return other.solve(ctx)
+}
+
+func (s *Solver) solve(ctx context.Context) (*conic.Solution, error) {
 	for _, c := range s.cones {
 		c.weigh(s.problem.A.Values)
 	}

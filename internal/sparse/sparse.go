@@ -1,8 +1,9 @@
-// Package sparse multiplies by the matrices of a valid conic problem.
+// Package sparse walks, copies and multiplies by the matrices of a valid conic problem.
 package sparse
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/lqrfit/lqrfit/conic"
 	"github.com/lqrfit/lqrfit/internal/kernel"
@@ -73,4 +74,21 @@ func SymMul(dst []float64, p *conic.Matrix, x []float64) {
 func Objectives(p *conic.Problem, x, y, px []float64) (primal, dual float64) {
 	half := kernel.Dot(x, px) / 2
 	return half + kernel.Dot(p.C, x) + p.Offset, -half - kernel.Dot(p.B, y) + p.Offset
+}
+
+// Clone returns a copy of p that shares no memory with it.
+func Clone(p *conic.Problem) *conic.Problem {
+	q := *p
+	q.P, q.A, q.B, q.C = cloneMatrix(p.P), cloneMatrix(p.A), slices.Clone(p.B), slices.Clone(p.C)
+	q.Cones.SecondOrder, q.Cones.PSD = slices.Clone(p.Cones.SecondOrder), slices.Clone(p.Cones.PSD)
+	return &q
+}
+
+func cloneMatrix(a *conic.Matrix) *conic.Matrix {
+	if a == nil {
+		return nil
+	}
+	b := *a
+	b.ColStart, b.RowIndex, b.Values = slices.Clone(a.ColStart), slices.Clone(a.RowIndex), slices.Clone(a.Values)
+	return &b
 }

@@ -18,7 +18,8 @@ type Backend func(*conic.Problem, Accuracy) (Solve, error)
 type Accuracy int
 
 const (
-	// ForStep suits a step of ADMM, which the next step corrects.
+	// ForStep suits a step of ADMM, which the next step corrects. Its point
+	// is not checked for optimality, since a second attempt would be wasted.
 	ForStep Accuracy = iota
 	// ForAnswer is as accurate as the solver can be.
 	ForAnswer

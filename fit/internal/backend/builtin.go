@@ -10,7 +10,7 @@ func init() {
 		settings := ipm.Settings{Tolerance: 1e-10}
 		if need == ForStep {
 			// The next step moves the solution by far more than this.
-			settings = ipm.Settings{Tolerance: 1e-5, MaxIterations: 50, WarmStart: true}
+			settings = ipm.Settings{Tolerance: 1e-5, MaxIterations: 50, WarmStart: true, Unchecked: true}
 		}
 		solver, err := ipm.New(p, settings)
 		if err != nil {

@@ -1,4 +1,4 @@
-//go:build csdp
+//go:build csdp && cgo
 
 package backend
 
@@ -7,6 +7,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/conic"
 	"github.com/lqrfit/lqrfit/csdp"
+	"github.com/lqrfit/lqrfit/internal/certificate"
 )
 
 func init() {
@@ -15,6 +16,11 @@ func init() {
 		if need == ForStep {
 			settings.Tolerance = 1e-7
 		}
-		return func(ctx context.Context) (*conic.Solution, error) { return csdp.Solve(ctx, p, &settings) }, nil
+		return func(ctx context.Context) (*conic.Solution, error) {
+			if need == ForStep {
+				ctx = certificate.Waive(ctx)
+			}
+			return csdp.Solve(ctx, p, &settings)
+		}, nil
 	}
 }

@@ -1,4 +1,4 @@
-//go:build scs
+//go:build scs && cgo
 
 package backend
 
@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/lqrfit/lqrfit/conic"
+	"github.com/lqrfit/lqrfit/internal/certificate"
 	"github.com/lqrfit/lqrfit/internal/valid"
 	"github.com/lqrfit/lqrfit/scs"
 )
@@ -20,6 +21,9 @@ func init() {
 		}
 		var last *conic.Solution
 		return func(ctx context.Context) (*conic.Solution, error) {
+			if need == ForStep {
+				ctx = certificate.Waive(ctx)
+			}
 			// The matrices change with every step, so no workspace can be kept.
 			w, err := scs.New(ctx, p, &settings)
 			if err != nil {
