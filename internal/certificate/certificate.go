@@ -65,8 +65,8 @@ func (c *Checker) Settle(ctx context.Context, s *conic.Solution, maxIterations i
 		return nil
 	}
 	balanced := c.balanced()
-	if balanced.Validate() != nil {
-		return nil // no units bring its numbers into range
+	if inRange := balanced.Validate() == nil; !inRange {
+		return nil
 	}
 	second, err := solve(ctx, balanced, maxIterations-s.Iterations)
 	if err != nil {
