@@ -17,6 +17,8 @@ import (
 type demoFlags struct {
 	paths   []string
 	sources sources
+	// sideBySide says that the tables are parts of one, whatever their columns.
+	sideBySide bool
 
 	stateColumns, inputColumns []string
 	stepColumn, weightColumn   string
@@ -40,8 +42,9 @@ var marks = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "bar": 
 func (d *demoFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&d.paths, "demos", nil, "the demonstrations: one or more text or .xlsx `files` with a (state, input) pair a row, or - for standard input")
-	flags.StringSliceVar(&d.stateColumns, "state-columns", nil, "the `names` of the states' columns, in the system's order")
-	flags.StringSliceVar(&d.inputColumns, "input-columns", nil, "the `names` of the inputs' columns, in the system's order")
+	flags.BoolVar(&d.sideBySide, "side-by-side", false, "join the files of --demos row by row, even if their columns overlap")
+	flags.StringSliceVar(&d.stateColumns, "state-columns", nil, "the `names` of the states' columns, or numbers such as $2, in the system's order")
+	flags.StringSliceVar(&d.inputColumns, "input-columns", nil, "the `names` of the inputs' columns, or numbers such as $4, in the system's order")
 	flags.StringVar(&d.stepColumn, "step-column", "", "with a horizon, the `name` of the step's column (default t)")
 	flags.BoolVar(&d.form.SkipBadRows, "skip-bad-rows", false, "leave out and count rows with a missing or non-numeric cell")
 	flags.StringVar(&d.form.Sheet, "sheet", "", "the `name` of the workbook's sheet")
@@ -87,13 +90,13 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonst
 	spec := d.spec(s)
 	pass := d.interpreter(s, visit)
 	if d.description.IsZero() && !slices.ContainsFunc(spec.Namings[0], isColumnNumber) {
-		return d.readAll(cmd, spec, func(row []float64) error { return pass(row, d.cursor.Follows()) })
+		return d.readAll(cmd, s, spec, func(row []float64) error { return pass(row, d.cursor.Follows()) })
 	}
 	log, err := newDescribedLog(d.description.WithStep(s.Dt), &spec)
 	if err != nil {
 		return 0, err
 	}
-	if _, err := d.readAll(cmd, spec, log.filter(pass)); err != nil {
+	if _, err := d.readAll(cmd, s, spec, log.filter(pass)); err != nil {
 		return 0, err
 	}
 	return log.finish(cmd)
@@ -112,19 +115,18 @@ func (d *demoFlags) interpreter(s *files.System, visit func(demonstration) error
 }
 
 // readAll emits the rows of every table, and returns how many there were.
-func (d *demoFlags) readAll(cmd *cobra.Command, spec table.Spec, emit func([]float64) error) (total int, err error) {
+func (d *demoFlags) readAll(cmd *cobra.Command, s *files.System, spec table.Spec, emit func([]float64) error) (total int, err error) {
 	d.skipped = 0
-	for _, path := range d.paths {
-		report, err := d.sources.read(cmd, path, false, spec, emit)
-		if err != nil {
-			return 0, err
+	err = d.readTables(cmd, s, false, spec, emit, func(report table.Report) {
+		for _, text := range report.Notes {
+			note(cmd, text)
 		}
 		for _, warning := range report.Warnings {
 			warn(cmd, warning)
 		}
 		total, d.skipped = total+report.Rows, d.skipped+report.Skipped
-	}
-	return total, nil
+	})
+	return total, err
 }
 
 // checkColumns refuses column flags that do not suit the system.
@@ -136,6 +138,8 @@ func (d *demoFlags) checkColumns(s *files.System) error {
 		return usagef("--input-columns needs a name for each input: %d, not %d", len(s.Inputs), len(d.inputColumns))
 	case d.stepColumn != "" && s.Plant.Horizon() == 0:
 		return usagef("--step-column goes with a system that has a horizon")
+	case d.sideBySide && len(d.paths) < 2:
+		return usagef("--side-by-side needs two or more files for --demos")
 	case twice != "":
 		return usagef("the column %s is picked twice", twice)
 	}

@@ -105,20 +105,16 @@ func (d *demoFlags) record(cmd *cobra.Command, system *files.System, constants m
 		return nil, err
 	}
 	spec.Selector = r
-	enough, filter := errors.New("enough"), r.filter(d.interpreter(system, func(demonstration) error { return nil }))
-	for _, path := range d.paths {
-		_, err := d.sources.read(cmd, path, true, spec, func(cells []float64) error {
-			if r.kept >= filterRows || r.cells >= filterCells {
-				return enough
-			}
-			r.events, r.cells = append(r.events, event{cells: slices.Clone(cells)}), r.cells+len(cells)+eventCells
-			return filter(cells)
-		})
-		if errors.Is(err, enough) {
-			break
-		} else if err != nil {
-			return nil, err
+	filter := r.filter(d.interpreter(system, func(demonstration) error { return nil }))
+	err = d.readTables(cmd, system, true, spec, func(cells []float64) error {
+		if r.kept >= filterRows || r.cells >= filterCells {
+			return errEnough
 		}
+		r.events, r.cells = append(r.events, event{cells: slices.Clone(cells)}), r.cells+len(cells)+eventCells
+		return filter(cells)
+	}, func(table.Report) {})
+	if err != nil && !errors.Is(err, errEnough) {
+		return nil, err
 	}
 	return r, r.keptAny()
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -25,15 +24,38 @@ type stream struct {
 
 // read emits the rows of the table at path. If again, a later call starts over.
 func (s *sources) read(cmd *cobra.Command, path string, again bool, spec table.Spec, emit func([]float64) error) (table.Report, error) {
-	name, source, reopens := path, (*s)[path], false
-	if path == standardInput {
-		name = "standard input"
+	t, release, err := s.take(cmd, path, again)
+	if err != nil {
+		return table.Report{}, err
+	}
+	defer release()
+	return table.Read(cmd.Context(), t.Name, t.Reader, spec, emit)
+}
+
+// join is read for tables side by side.
+func (s *sources) join(cmd *cobra.Command, paths []string, again bool, how table.Joining, spec table.Spec, emit func([]float64) error) (table.Report, error) {
+	var tables []table.Named
+	for _, path := range paths {
+		t, release, err := s.take(cmd, path, again)
+		if err != nil {
+			return table.Report{}, err
+		}
+		defer release()
+		tables = append(tables, t)
+	}
+	return table.Join(cmd.Context(), tables, how, spec, emit)
+}
+
+// take returns the table at path from its start.
+func (s *sources) take(cmd *cobra.Command, path string, again bool) (t table.Named, release func(), err error) {
+	source, reopens := (*s)[path], false
+	if t.Name = path; path == standardInput {
+		t.Name = "standard input"
 	}
 	if source == nil {
-		var err error
 		source = new(stream)
 		if source.ReadCloser, reopens, err = open(cmd, path); err != nil {
-			return table.Report{}, err
+			return t, nil, err
 		}
 	}
 	if again && !reopens {
@@ -41,28 +63,39 @@ func (s *sources) read(cmd *cobra.Command, path string, again bool, spec table.S
 			*s = sources{}
 		}
 		(*s)[path] = source
-		return table.Read(cmd.Context(), name, io.TeeReader(source, &source.taken), spec, emit)
+		t.Reader = io.MultiReader(bytes.NewReader(source.taken.Bytes()), io.TeeReader(source, &source.taken))
+		return t, func() {}, nil
 	}
-	defer func() { _ = source.Close() }()
-	return table.Read(cmd.Context(), name, io.MultiReader(&source.taken, source), spec, emit)
+	t.Reader = io.MultiReader(&source.taken, source)
+	return t, func() { _ = source.Close() }, nil
 }
 
-// open also reports whether a second call would give the same bytes.
+// open also reports whether a second call would give the same bytes. The path is
+// not cleaned, since link/.. is not the folder that holds the link.
 func open(cmd *cobra.Command, path string) (r io.ReadCloser, reopens bool, err error) {
 	if path == standardInput {
-		// The pipe lets an interrupt end a read that waits for input.
-		r, w := io.Pipe()
-		context.AfterFunc(cmd.Context(), func() { w.CloseWithError(cmd.Context().Err()) })
-		go func() {
-			_, err := io.Copy(w, cmd.InOrStdin())
-			w.CloseWithError(err)
-		}()
-		return r, false, nil
+		return interruptible(cmd.Context(), func() (io.ReadCloser, error) { return io.NopCloser(cmd.InOrStdin()), nil }), false, nil
 	}
-	file, err := os.Open(filepath.Clean(path))
-	if err != nil {
-		return nil, false, err
+	openFile := func() (io.ReadCloser, error) { return os.Open(path) }
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return interruptible(cmd.Context(), openFile), false, nil
 	}
-	info, err := file.Stat()
-	return file, err == nil && info.Mode().IsRegular(), nil
+	r, err = openFile()
+	return r, true, err
+}
+
+// interruptible opens and reads a stream through a pipe, so that ctx can end the
+// wait for a writer or for input.
+func interruptible(ctx context.Context, open func() (io.ReadCloser, error)) io.ReadCloser {
+	r, w := io.Pipe()
+	context.AfterFunc(ctx, func() { w.CloseWithError(ctx.Err()) })
+	go func() {
+		source, err := open()
+		if err == nil {
+			_, err = io.Copy(w, source)
+			_ = source.Close() // it was only read
+		}
+		w.CloseWithError(err)
+	}()
+	return r
 }

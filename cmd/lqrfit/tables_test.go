@@ -63,7 +63,7 @@ func TestTableMessages(t *testing.T) {
 	workspace(t, map[string]string{
 		"s.json":    `{"A": 0.5, "B": 1}`,
 		"h.json":    `{"A": 0.5, "B": 1, "horizon": 1}`,
-		"gaps.csv":  "x1,u1\n1,-0.1\n2,\n3,?\n",
+		"gaps.csv":  "x1,u1\n1,-0.1\n2,\n3,?\n4,-0.4\n",
 		"other.csv": "a,b\n1,-0.1\n",
 		"steps.csv": "x1,u1,k\n1,-0.1,5\n",
 	})

@@ -35,6 +35,9 @@ func findHeader(ctx context.Context, head []line, candidates []byte, spec Spec) 
 // supersedes reports whether h is the true header, and earlier only a remark
 // that mentions the names.
 func (h header) supersedes(earlier header) bool {
+	if h.complete() && (h.aliased == nil) != (earlier.aliased == nil) {
+		return h.aliased == nil || earlier.isComment() && !h.isComment()
+	}
 	return h.complete() && (earlier.isComment() || !h.isComment() && !slices.Equal(h.titles, earlier.titles))
 }
 

@@ -9,7 +9,10 @@ import (
 	"strings"
 )
 
-var errNoRows = errors.New("there are no rows of data")
+var (
+	errNoRows  = errors.New("there are no rows of data")
+	errNoTable = errors.New("cells must be separated by commas, semicolons, tabs, bars or spaces")
+)
 
 // layout says where a table's numbers are.
 type layout struct {
@@ -23,8 +26,8 @@ type layout struct {
 	labelled    bool
 	labelColumn int
 	// start is the index in the head of the first line of data.
-	start    int
-	warnings []string
+	start           int
+	warnings, notes []string
 }
 
 // detectLayout works out the layout from the first lines of a table.
@@ -42,6 +45,8 @@ func detectLayout(ctx context.Context, head []line, spec Spec) (layout, error) {
 	switch {
 	case err != nil:
 		return layout{}, err
+	case spec.part != nil:
+		return layoutOfPart(head, h, candidates, spec)
 	case spec.Selector != nil:
 		return layoutBySelector(head, h, candidates, spec)
 	case h.complete():
@@ -53,7 +58,7 @@ func detectLayout(ctx context.Context, head []line, spec Spec) (layout, error) {
 	return layoutByPosition(head, candidates, spec)
 }
 
-const renameAdvice = "Name the columns as the system file does, or pick them with --state-columns and --input-columns"
+const renameAdvice = "Name the columns as the system file does, or pick them with --state-columns and --input-columns, by name or by number, as in '$2,$3'"
 
 // isProse reports whether h is a title that happens to use a wanted word.
 func (h header) isProse(wanted int) bool {
@@ -70,6 +75,10 @@ func layoutByName(head []line, h header, candidates []byte) (layout, error) {
 		l.delimiter = guessDelimiter(head[l.start:], candidates, l.delimiter)
 	}
 	l.passUnits(head)
+	l.addUntitled(h, head[l.start:])
+	if h.aliased != nil {
+		l.notes = []string{"read " + strings.Join(h.aliased, ", ")}
+	}
 	l.align(head[l.start:], h.isComment())
 	for _, above := range head[:h.index] {
 		if cells := dropTrailing(above.cells(l.delimiter)); !above.isComment() && len(cells) == l.width && count(cells, isNumber) == l.width {
@@ -92,6 +101,19 @@ func (l *layout) passUnits(head []line) {
 		}
 		l.warnings = append(l.warnings, fmt.Sprintf("row %d (%s) is taken for units; the numbers are not converted", next.row, list(cells)))
 		rows++
+	}
+}
+
+// addUntitled counts the empty cells that end the header as columns, if the rows
+// are just as long and have something there.
+func (l *layout) addUntitled(h header, body []line) {
+	width := len(h.cells(l.delimiter))
+	if width <= l.width || l.delimiter == ' ' || l.delimiter != h.delimiter {
+		return
+	}
+	rows := sample(body, l.delimiter)
+	if commonest(rows, fullWidth) == width && slices.ContainsFunc(rows, func(cells []string) bool { return len(cells) == width && filledWidth(cells) > l.width }) {
+		l.titles, l.width = slices.Concat(l.titles, make([]string, width-l.width)), width
 	}
 }
 

@@ -13,8 +13,8 @@ const (
 
 	maxWorkbookBytes = 128 << 20
 	maxUnzippedBytes = 1 << 30
-	// A larger sheet is unzipped to a temporary file.
-	maxSheetBytesInMemory = 16 << 20
+	// An element of XML is held whole. This leaves 1 KiB for each cell of the widest row.
+	maxElementBytes = 16 << 20
 
 	bufferSize = 64 << 10
 )

@@ -18,6 +18,12 @@ type line struct {
 	text string
 	// multiline says that a quoted cell holds a line end.
 	multiline bool
+	// unended says that the file stops here without a line end.
+	unended bool
+	// literal says that the line is known to be no comment.
+	literal bool
+	// kinds has the kind of each cell, if the line is a workbook's or a join's.
+	kinds string
 }
 
 // A source returns a line at each call, and then io.EOF.
@@ -27,13 +33,18 @@ type source func() (line, error)
 func textLines(r io.Reader) source {
 	s := &lineScanner{Scanner: bufio.NewScanner(r)}
 	s.Buffer(make([]byte, bufferSize), maxLineBytes)
-	s.Split(scanLine)
+	s.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		advance, token, err := scanLine(data, atEOF)
+		s.unended = advance == len(token)
+		return advance, token, err
+	})
 	return s.next
 }
 
 type lineScanner struct {
 	*bufio.Scanner
-	row int
+	row     int
+	unended bool
 }
 
 func (s *lineScanner) next() (line, error) {
@@ -42,7 +53,7 @@ func (s *lineScanner) next() (line, error) {
 	}
 	s.row++
 	// Files that were joined end to end have a mark in the middle.
-	l := line{row: s.row, text: strings.TrimPrefix(s.Text(), byteOrderMark)}
+	l := line{row: s.row, text: strings.TrimPrefix(s.Text(), byteOrderMark), unended: s.unended}
 	if endsInQuotes(l.text) {
 		return s.completeQuoted(l)
 	}
@@ -71,10 +82,14 @@ func (s *lineScanner) end() error {
 	case err == nil:
 		return io.EOF
 	case errors.Is(err, bufio.ErrTooLong):
-		return fmt.Errorf("row %d is longer than the limit of %d MiB; a table has one pair a row", s.row+1, maxLineBytes>>20)
+		return errLongRow(s.row + 1)
 	default:
 		return err
 	}
+}
+
+func errLongRow(row int) error {
+	return fmt.Errorf("row %d is longer than the limit of %d MiB; a table has one pair a row", row, maxLineBytes>>20)
 }
 
 // scanLine is bufio.ScanLines for LF, CRLF and bare CR.
@@ -130,14 +145,14 @@ func (l line) isBlank() bool {
 
 // spreadsheetError matches a first cell such as #N/A or #DIV/0!, which is data
 // gone wrong and no comment.
-var spreadsheetError = regexp.MustCompile(`^(#N/?[AVD]|#[A-Z/0]+[!?]|###+)"?([,;\t|]| +[-+.\d#]+( |$))`)
+var spreadsheetError = regexp.MustCompile(`^(#N/?[AVDB]|#Н/Д|#GETTING_DATA|#[¡¿]?[\p{Lu}/0_]+[!?]|###+)"?([,;\t|]| +[-+.\d#]+( |$))`)
 
 // uncommented returns the text without the mark of a comment, if it has one.
 func (l line) uncommented() (text string, isComment bool) {
 	text = strings.TrimLeftFunc(l.text, isPadding)
 	// A spreadsheet quotes a comment that holds a delimiter.
 	bare := strings.TrimPrefix(text, `"`)
-	if bare == "" || bare[0] != '#' && bare[0] != '%' && !strings.HasPrefix(bare, "//") || spreadsheetError.MatchString(bare) {
+	if bare == "" || bare[0] != '#' && bare[0] != '%' && !strings.HasPrefix(bare, "//") || l.literal || l.kind(0) == errorCell || spreadsheetError.MatchString(bare) {
 		return l.text, false
 	}
 	return text[:len(text)-len(bare)] + strings.TrimLeft(bare, "#%/ "), true

@@ -37,6 +37,8 @@ type match struct {
 	found   int
 	// duplicate says that two columns have an equal claim to a name.
 	duplicate error
+	// aliased tells of each column that was found under another spelling.
+	aliased []string
 }
 
 func (m match) complete() bool { return m.found > 0 && m.found == len(m.names) }
@@ -50,11 +52,20 @@ func (m match) missing() (names []string) {
 	return names
 }
 
-// bestMatch returns the first of the namings that header has most of.
+// bestMatch returns the first of the namings that header has most of. Aliases
+// count only if they settle every name, since one alone may be chance.
 func bestMatch(header []string, namings [][]string) (best match) {
 	for i, names := range namings {
 		if m := matchNames(header, names); i == 0 || m.found > best.found {
 			best = m
+		}
+	}
+	if best.complete() || !slices.ContainsFunc(header, isName) {
+		return best
+	}
+	for _, names := range namings {
+		if m := matchAliases(header, names); m.complete() && m.duplicate == nil {
+			return m
 		}
 	}
 	return best

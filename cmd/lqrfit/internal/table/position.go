@@ -15,8 +15,8 @@ func findData(head []line, candidates []byte, spec Spec) (layout, [][]string, er
 	l.width = commonest(rows, filledWidth)
 	l.start = slices.IndexFunc(head, l.looksLikeData)
 	if len(rows) == 0 || l.start < 0 || l.start > maxPreambleLines {
-		return layout{}, nil, fmt.Errorf("found neither the columns %s nor rows of numbers in the first %d lines; cells must be separated by commas, semicolons, tabs, bars or spaces",
-			list(spec.Namings[0]), maxPreambleLines)
+		return layout{}, nil, fmt.Errorf("found neither the columns %s nor rows of numbers in the first %d lines; %w",
+			list(spec.Namings[0]), maxPreambleLines, errNoTable)
 	}
 	if l.start+1 < len(head) && isNumbering(head[l.start].cells(l.delimiter), head[l.start+1].cells(l.delimiter)) {
 		l.start++
@@ -123,5 +123,5 @@ func (l *layout) mismatch(spec Spec) error {
 	if l.titles != nil {
 		return fmt.Errorf("%s, but found %s. %s", need, list(l.titles), renameAdvice)
 	}
-	return fmt.Errorf("%s, but found %d columns, split at %q, and no header. Add a header row, or give --delimiter if that split is wrong", need, l.width, l.delimiter)
+	return fmt.Errorf("%s, but found %d columns, split at %q, and no header. Add a header row, pick columns by number, as in --state-columns '$2,$3' --input-columns '$4', or give --delimiter if that split is wrong", need, l.width, l.delimiter)
 }

@@ -45,6 +45,9 @@ type Spec struct {
 	Advise func(missing, titles []string) string
 	// Cursor, if not nil, is kept at the row being emitted.
 	Cursor *Cursor
+
+	// part, if not nil, gets each row as text, for a table that is part of a join.
+	part func(*reader, line) error
 }
 
 func (s Spec) wanted() int { return len(s.Namings[0]) }
@@ -70,6 +73,18 @@ type Report struct {
 	Rows, Skipped int
 	// Warnings tell of rows that were left out and of guesses that were made.
 	Warnings []string
+	// Notes tell of choices that leave little doubt.
+	Notes []string
+}
+
+// of starts each message with the name of the table.
+func (r Report) of(name string) Report {
+	for _, messages := range [][]string{r.Warnings, r.Notes} {
+		for i, message := range messages {
+			messages[i] = name + ": " + message
+		}
+	}
+	return r
 }
 
 // Read calls emit with the wanted columns of each row, in a slice that it
@@ -79,10 +94,7 @@ func Read(ctx context.Context, name string, r io.Reader, spec Spec, emit func([]
 	if err != nil {
 		return Report{}, fmt.Errorf("%s: %w", name, err)
 	}
-	for i, warning := range report.Warnings {
-		report.Warnings[i] = name + ": " + warning
-	}
-	return report, nil
+	return report.of(name), nil
 }
 
 func read(ctx context.Context, r *bufio.Reader, spec Spec, emit func([]float64) error) (Report, error) {

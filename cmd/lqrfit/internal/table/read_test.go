@@ -24,6 +24,13 @@ const (
 	clean = "speed,höhe,force\n" + body
 )
 
+const (
+	lvmStart   = "LabVIEW Measurement\t\nSeparator\tTab\n***End_of_Header***\t\n\t\n"
+	lvmSegment = "Channels\t3\t\t\t\nSamples\t1\t1\t1\t\nDelta_X\t0.1\t0.1\t0.1\t\n***End_of_Header***\t\t\t\t\nX_Value\tx1\tx2\tu1\tComment\n"
+	lvm        = lvmStart + lvmSegment + "0\t1.5\t-2\t0.25\tgo\n\t\n" + lvmSegment + "0.1\t3\t4.5\t-600\n"
+	named      = "x1:1.5 x2:-2 u1:0.25\nx1:3 x2:4.5 u1:-600\n"
+)
+
 var (
 	cleanNumbers = []float64{1.5, -2, 0.25, 3, 4.5, -600}
 	namings      = [][]string{{"speed", "höhe", "force"}, {"x1", "x2", "u1"}}
@@ -113,6 +120,25 @@ var forms = []form{
 	{name: "Fortran", text: swap(clean, "-600", "-6.0D+02", "0.25", "25d-2")},
 	{name: "unknown names", text: "a,b,c\n" + body, warning: "a, b, c are read by position, as speed, höhe, force"},
 	{name: "unknown names in a comment", text: "# a b c\n" + body, warning: "by position"},
+	{name: "LabVIEW", text: lvm},
+	{name: "LabVIEW, skipping", text: lvm, spec: Spec{SkipBadRows: true}},
+	{name: "LabVIEW, commas", text: swap(lvm, "\t", ",", "Tab", "Comma")},
+	{name: "LabVIEW, decimal commas", text: swap(lvm, ".", ",")},
+	{name: "LabVIEW, no times", text: swap(lvm, "\n0\t", "\n\t", "\n0.1\t", "\n\t")},
+	{name: "untitled last column", text: "x1,x2,u1,\n" + swap(body, "\n", ",noon\n")},
+	{name: "untitled last column, rising first", text: "k,x1,x2,u1,\n0,1.5,-2,0.25,7\n1,3,4.5,-600,7\n"},
+	{name: "plotter", text: named},
+	{name: "plotter, commas", text: swap(named, " ", ",")},
+	{name: "plotter, equals signs", text: swap(named, " ", "; ", ":", " = ")},
+	{name: "plotter, begun in mid-row", text: "2:7 u1:8\n" + named},
+	{name: "monitor", text: "09:15:00.120 -> " + swap(strings.TrimSpace(clean), "\n", "\n09:15:00.220 -> ")},
+	{name: "monitor and plotter", text: swap(named, "x1", "09:15:00.120 -> x1")},
+	{name: "ROS", text: "%time,field.höhe,field.speed,field.force\n7,-2,1.5,0.25\n8,4.5,3,-600\n"},
+	{name: "topics", text: "/a/speed,/a/höhe [m],/b/force\n" + body},
+	{name: "from one", text: "x(2),x(1),u\n-2,1.5,0.25\n4.5,3,-600\n"},
+	{name: "from zero", text: "x[1],x[0],u[0]\n-2,1.5,0.25\n4.5,3,-600\n"},
+	{name: "writetable", text: "x_1,x_2,u\n" + body},
+	{name: "one alias is chance", text: "a,b,u\n" + body, warning: "by position"},
 }
 
 func TestForms(t *testing.T) {
@@ -163,6 +189,11 @@ var refusals = []struct{ text, message string }{
 	{"MATLAB 5.0 MAT-file", "writematrix"},
 	{"\x7fELF\x02\x01\x01\x00\x00", "binary"},
 	{"PK\x03\x04 torn", "cannot read this as an .xlsx"},
+	{"a.speed,b.speed,höhe,force\n1,2,3,4\n", "no column named speed"},
+	{named + named + "x1:1 x2:2\n", "row 5, column 3 (u1): the cell is empty"},
+	{named + named + "x1:1 x2:2 u1:3 x1:4 x2:5 u1:6\n", "row 5 has 1 cells"},
+	{clean + "#GETTING_DATA,2,3\n", "row 4, column 1"},
+	{"0,1,2,3.5\n1,2,3,4.5\n", "'$2,$3'"},
 }
 
 func TestRefusals(t *testing.T) {

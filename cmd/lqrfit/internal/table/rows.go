@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 // reader turns the lines of a table, whose layout is known, into numbers.
 type reader struct {
 	layout
+	ending
 	spec    Spec
 	numbers numberReader
 	labels  labels
@@ -22,6 +24,7 @@ type reader struct {
 	usualWidth int
 	// ragged says that cells cannot slip from their columns, so a row may have any length.
 	ragged bool
+	kinds  []census
 
 	cells  []string
 	values []float64
@@ -30,6 +33,8 @@ type reader struct {
 
 	rows                             int
 	skipped, commentedOut, multiline tally
+	// firstFault is why the first row was skipped.
+	firstFault error
 }
 
 // tally counts the rows of one kind, and remembers the first.
@@ -45,6 +50,15 @@ func (t *tally) add(l line) {
 // open reads the head of a table and works out its layout.
 func open(ctx context.Context, next source, spec Spec) (*reader, error) {
 	head, err := readHead(ctx, next)
+	for _, recognise := range dialects {
+		if len(head) == 0 || err != nil {
+			break
+		}
+		if rewrite := recognise(head); rewrite != nil {
+			next = rewritten(head, next, rewrite)
+			head, err = readHead(ctx, next)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -74,6 +88,10 @@ func open(ctx context.Context, next source, spec Spec) (*reader, error) {
 func (r *reader) survey() {
 	rows := sample(r.head, r.delimiter)
 	r.usualWidth = commonest(rows, fullWidth)
+	r.surveyEnding(rows)
+	if r.spec.part == nil {
+		r.surveyKinds()
+	}
 	for _, cells := range rows {
 		for _, column := range r.columns {
 			if column < len(cells) && !r.isLabel(column) {
@@ -119,9 +137,13 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 	if isComment {
 		return r.takeComment(l)
 	}
-	if fault := r.parse(l.row); fault != nil {
+	if r.spec.part != nil {
+		return r.takePart(l)
+	}
+	if fault := r.parse(l); fault != nil {
 		return r.takeFaulty(l, fault)
 	}
+	r.watch(l)
 	if err := emit(r.values); err != nil {
 		return fmt.Errorf("row %d: %w", l.row, err)
 	}
@@ -133,7 +155,9 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 }
 
 func (r *reader) takeComment(l line) error {
-	if r.checkWidth(l.row) == nil && count(r.cells, isNumber) >= r.numeric() {
+	// The mark may also be part of a first cell that has gone wrong.
+	marred := len(r.cells) == r.width && r.width > 2 && count(r.cells[1:], isNumber) == r.width-1 && !r.preamble[l.text]
+	if marred || r.checkWidth(l.row) == nil && count(r.cells, isNumber) >= r.numeric() {
 		r.commentedOut.add(l)
 		r.skip()
 		return nil
@@ -161,10 +185,11 @@ func (r *reader) takeFaulty(l line, fault error) error {
 		return r.checkOrder(h)
 	}
 	switch {
-	case errors.Is(fault, errUnclear):
+	case errors.Is(fault, errUnclear), errors.Is(fault, errUncomputed):
 		return fault
 	case r.spec.SkipBadRows:
 		r.skipped.add(l)
+		r.firstFault = cmp.Or(r.firstFault, fault)
 		r.skip()
 		return nil
 	}
@@ -196,7 +221,13 @@ func (r *reader) checkOrder(h header) error {
 }
 
 // parse fills the values from the cells.
-func (r *reader) parse(row int) (err error) {
+func (r *reader) parse(l line) (err error) {
+	row := l.row
+	if l.kinds != "" {
+		if err := r.checkKinds(l); err != nil {
+			return err
+		}
+	}
 	if err := r.checkWidth(row); err != nil {
 		return err
 	}
@@ -237,11 +268,14 @@ func (r *reader) label(column int) string {
 
 func (r *reader) report() (Report, error) {
 	if r.rows == 0 && r.skipped.count > 0 {
-		return Report{}, fmt.Errorf("%w: all %d are bad; leave out --skip-bad-rows to see why", errNoRows, r.skipped.count)
+		return Report{}, fmt.Errorf("%w: all %d are bad, starting with %w", errNoRows, r.skipped.count, r.firstFault)
 	} else if r.rows == 0 {
 		return Report{}, errNoRows
+	} else if r.skipped.count > r.rows {
+		// The few that remain are more likely metadata or debris than the log.
+		return Report{}, fmt.Errorf("--skip-bad-rows would leave out most rows, %d of %d, starting with %w", r.skipped.count, r.skipped.count+r.rows, r.firstFault)
 	}
-	report := Report{Rows: r.rows, Skipped: r.skipped.count, Warnings: r.warnings}
+	report := Report{Rows: r.rows, Skipped: r.skipped.count, Warnings: append(r.warnings, r.endingWarnings()...), Notes: r.notes}
 	note := func(t tally, format string) {
 		if t.count == 0 {
 			return

@@ -1,137 +1,117 @@
 package table
 
 import (
-	"archive/zip"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
+	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 )
 
 // readWorkbook reads a sheet of an xlsx file.
-func readWorkbook(ctx context.Context, r io.Reader, spec Spec, emit func([]float64) error) (report Report, err error) {
-	book, err := openWorkbook(r)
+func readWorkbook(ctx context.Context, r io.Reader, spec Spec, emit func([]float64) error) (Report, error) {
+	b, err := openBook(ctx, r)
 	if err != nil {
 		return Report{}, err
 	}
-	defer func() { err = errors.Join(err, book.Close()) }()
-	spec.Delimiter = '\t' // as sheetLines joins the cells
-	sheet, err := chooseSheet(ctx, book, spec)
+	spec.Delimiter = '\t' // as book.lines joins the cells
+	s, err := b.choose(ctx, spec)
 	if err != nil {
 		return Report{}, err
 	}
-	err = withSheet(ctx, book, sheet, spec, func(t *reader) (err error) {
-		t.ragged, t.numbers.stored = true, true
-		report, err = t.stream(ctx, emit)
-		return err
-	})
-	return report, err
+	t, err := b.open(ctx, s, spec)
+	if err != nil {
+		return Report{}, s.wrap(err)
+	}
+	switch {
+	case spec.Sheet != "":
+	case s.hidden:
+		t.warnings = append(t.warnings, fmt.Sprintf("read the hidden sheet %q, since no visible one holds a table", s.name))
+	case len(b.sheets) > 1:
+		t.notes = append(t.notes, fmt.Sprintf("read the sheet %q; --sheet chooses another", s.name))
+	}
+	report, err := t.stream(ctx, emit)
+	if err != nil {
+		return Report{}, s.wrap(err)
+	}
+	return report, nil
 }
 
-func openWorkbook(r io.Reader) (*excelize.File, error) {
-	zipped, err := io.ReadAll(io.LimitReader(r, maxWorkbookBytes+1))
+func (s sheet) wrap(err error) error { return fmt.Errorf("sheet %q: %w", s.name, err) }
+
+func (b *book) open(ctx context.Context, s sheet, spec Spec) (*reader, error) {
+	next, err := b.lines(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	if len(zipped) > maxWorkbookBytes {
-		return nil, fmt.Errorf("the workbook is larger than the limit of %d MiB; save it as CSV, which has none", maxWorkbookBytes>>20)
+	t, err := open(ctx, next, spec)
+	if err == nil {
+		t.ragged, t.numbers.stored = true, true
 	}
-	if isOtherArchive(zipped) {
-		return nil, errors.New("this is a zip archive, such as .ods or .npz, but no .xlsx workbook; unpack it, or save the table as .xlsx or CSV")
-	}
-	book, err := excelize.OpenReader(bytes.NewReader(zipped), excelize.Options{UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxSheetBytesInMemory})
-	if err != nil {
-		if book != nil {
-			_ = book.Close() // it only removes temporary files
-		}
-		return nil, fmt.Errorf("cannot read this as an .xlsx workbook (%w); save the table as CSV", err)
-	}
-	return book, nil
+	return t, err
 }
 
-// isOtherArchive reports whether zipped is a sound archive with no workbook in it.
-func isOtherArchive(zipped []byte) bool {
-	archive, err := zip.NewReader(bytes.NewReader(zipped), int64(len(zipped)))
-	return err == nil && !slices.ContainsFunc(archive.File, func(f *zip.File) bool {
-		return strings.HasPrefix(f.Name, "xl") && strings.HasSuffix(f.Name, ".xml")
-	})
+// choose returns the sheet that spec names, or the only one with such a table.
+// A hidden sheet is often an old copy, so it counts only if no visible one has
+// a table of any kind.
+func (b *book) choose(ctx context.Context, spec Spec) (sheet, error) {
+	var visible, hidden []sheet
+	for _, s := range b.sheets {
+		switch {
+		case spec.Sheet != "" && strings.EqualFold(s.name, spec.Sheet), spec.Sheet == "" && len(b.sheets) == 1:
+			return s, nil
+		case s.hidden:
+			hidden = append(hidden, s)
+		default:
+			visible = append(visible, s)
+		}
+	}
+	if len(b.sheets) == 0 {
+		return sheet{}, errors.New("the workbook has no sheets")
+	} else if spec.Sheet != "" {
+		return sheet{}, fmt.Errorf("there is no sheet %q; give --sheet one of %s", spec.Sheet, sheetNames(b.sheets))
+	}
+	s, anyTable, err := b.chooseAmong(ctx, visible, spec)
+	switch {
+	case hidden == nil:
+	case !anyTable:
+		s, _, err = b.chooseAmong(ctx, hidden, spec)
+	case err != nil:
+		err = fmt.Errorf("%w\nThese sheets are hidden, and are read only with --sheet: %s", err, sheetNames(hidden))
+	}
+	return s, err
 }
 
-// chooseSheet returns the sheet that spec names, or the only one with such a table.
-func chooseSheet(ctx context.Context, book *excelize.File, spec Spec) (string, error) {
-	sheets := book.GetSheetList()
-	if spec.Sheet != "" {
-		for _, sheet := range sheets {
-			if strings.EqualFold(sheet, spec.Sheet) {
-				return sheet, nil
-			}
-		}
-		return "", fmt.Errorf("there is no sheet %q; give --sheet one of %s", spec.Sheet, list(sheets))
-	}
-	switch len(sheets) {
-	case 0:
-		return "", errors.New("the workbook has no sheets")
-	case 1:
-		return sheets[0], nil
-	}
-	var fitting []string
+// chooseAmong also reports whether any of the sheets may hold a table, suitable or not.
+func (b *book) chooseAmong(ctx context.Context, sheets []sheet, spec Spec) (chosen sheet, anyTable bool, err error) {
+	var fitting []sheet
 	var faults []error
-	for _, sheet := range sheets {
-		if err := withSheet(ctx, book, sheet, spec, func(*reader) error { return nil }); err != nil {
-			faults = append(faults, err)
-		} else {
-			fitting = append(fitting, sheet)
+	for _, s := range sheets {
+		_, err := b.open(ctx, s, spec)
+		switch {
+		case err == nil:
+			fitting = append(fitting, s)
+		case errors.Is(err, errDamaged), ctx.Err() != nil:
+			return sheet{}, true, s.wrap(err)
+		default:
+			faults = append(faults, s.wrap(err))
 		}
+		anyTable = anyTable || !errors.Is(err, errNoRows) && !errors.Is(err, errNoTable)
 	}
 	switch len(fitting) {
 	case 0:
-		return "", errors.Join(faults...)
+		return sheet{}, anyTable, errors.Join(faults...)
 	case 1:
-		return fitting[0], nil
+		return fitting[0], true, nil
 	}
-	return "", fmt.Errorf("the sheets %s all hold such a table; choose one with --sheet", list(fitting))
+	return sheet{}, true, fmt.Errorf("the sheets %s all hold such a table; choose one with --sheet", sheetNames(fitting))
 }
 
-// withSheet opens the table on a sheet for the duration of use.
-func withSheet(ctx context.Context, book *excelize.File, sheet string, spec Spec, use func(*reader) error) error {
-	rows, err := book.Rows(sheet)
-	if err == nil {
-		defer func() { _ = rows.Close() }() // sheetLines reports the faults of reading
-		var t *reader
-		if t, err = open(ctx, sheetLines(rows), spec); err == nil {
-			err = use(t)
-		}
+func sheetNames(sheets []sheet) string {
+	names := make([]string, len(sheets))
+	for i, s := range sheets {
+		names[i] = strings.Trim(strconv.Quote(s.name), `"`) // in full, as --sheet needs it
 	}
-	if err != nil {
-		return fmt.Errorf("sheet %q: %w", sheet, err)
-	}
-	return nil
-}
-
-// sheetLines gives the rows as tab-separated text, so that a sheet obeys the
-// same rules as a text file.
-func sheetLines(rows *excelize.Rows) source {
-	row := 0
-	return func() (line, error) {
-		if !rows.Next() {
-			if err := rows.Error(); err != nil {
-				return line{}, err
-			}
-			return line{}, io.EOF
-		}
-		row++
-		// A cell's format would round its number.
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		for i, cell := range cells {
-			if strings.ContainsAny(cell, "\t\"") {
-				cells[i] = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
-			}
-		}
-		return line{row: row, text: strings.Join(cells, "\t")}, err
-	}
+	return strings.Join(names, ", ")
 }

@@ -1,0 +1,98 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+const (
+	// endingRows is room for a block of totals, means, extremes and deviations.
+	endingRows = 8
+	// With fewer rows, a table has no habits from which its last row could depart.
+	minHabitRows = 5
+	// totalTolerance allows for a total that was rounded to three digits.
+	totalTolerance = 5e-3
+)
+
+// ending watches for last rows that read well but are no demonstrations.
+type ending struct {
+	recent [endingRows]line
+	first  line
+	// sums has a total for each column read, and last the values in the last row.
+	sums, last []float64
+	// usualTail is a length that the last cell's tail reaches in most rows.
+	usualTail int
+}
+
+// tail is the length of a number from its decimal mark or exponent on.
+func tail(cell string) int {
+	if at := strings.IndexAny(cell, ".,eE"); at >= 0 {
+		return len(cell) - at
+	}
+	return 0
+}
+
+func (r *reader) surveyEnding(rows [][]string) {
+	r.sums, r.last = make([]float64, len(r.columns)), make([]float64, len(r.columns))
+	if len(rows) < minHabitRows {
+		return
+	}
+	tails := make([]int, len(rows))
+	for i, cells := range rows {
+		tails[i] = tail(cells[len(cells)-1])
+	}
+	slices.Sort(tails)
+	// Where trailing zeros are dropped, one number in ten is shorter by chance.
+	r.usualTail = tails[len(tails)/minHabitRows]
+}
+
+// watch takes note of the row that is about to be emitted.
+func (r *reader) watch(l line) {
+	if r.rows == 0 {
+		r.first = l
+	}
+	r.recent[r.rows%endingRows] = l
+	for i, v := range r.values {
+		r.sums[i], r.last[i] = r.sums[i]+v, v
+	}
+}
+
+// summaryLabel matches what spreadsheets and pandas call a row of statistics.
+var summaryLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum(me|a)?|somme|gesamt|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev)?|count):?$`)
+
+// endingWarnings tells of a last row that was cut short, and of rows of totals.
+func (r *reader) endingWarnings() (warnings []string) {
+	last := r.recent[(r.rows-1)%endingRows]
+	cells := last.cells(r.delimiter)
+	if end := len(cells) - 1; last.unended && tail(cells[end]) < r.usualTail && (r.spec.part != nil || slices.Contains(r.columns, end)) {
+		warnings = append(warnings, fmt.Sprintf("the file ends in row %d without a line end, and %.40q is shorter than the numbers above it; if it was cut off, delete the row", last.row, cells[end]))
+	}
+	const advice = "but is read as a demonstration; delete it, or start it with #"
+	usual := r.first.cells(r.delimiter)
+	for i := max(r.rows-endingRows, 1); i < r.rows && r.spec.part == nil; i++ {
+		l := r.recent[i%endingRows]
+		for column, cell := range l.cells(r.delimiter) {
+			if summaryLabel.MatchString(cell) && (column >= len(usual) || !summaryLabel.MatchString(usual[column])) {
+				return append(warnings, fmt.Sprintf("row %d (%s) looks like a row of totals or other statistics, %s", l.row, cell, advice))
+			}
+		}
+	}
+	if r.endsInTotals() {
+		warnings = append(warnings, fmt.Sprintf("row %d holds the totals of the rows above it, %s", last.row, advice))
+	}
+	return warnings
+}
+
+// endsInTotals does not ask it of every column, since nobody adds up the time.
+func (r *reader) endsInTotals() bool {
+	totals := 0
+	for i, v := range r.last {
+		if above := r.sums[i] - v; math.Abs(v-above) < totalTolerance*math.Abs(above) {
+			totals++
+		}
+	}
+	return r.rows >= minHabitRows && totals > 1 && 2*totals > len(r.last)
+}

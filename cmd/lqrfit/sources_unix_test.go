@@ -1,0 +1,44 @@
+//go:build unix
+
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"syscall"
+	"testing"
+
+	"github.com/spf13/cobra"
+
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+func TestPathsAreOpenedAsTheShellWould(t *testing.T) {
+	workspace(t, map[string]string{"log.csv": "no table"})
+	if err := errors.Join(os.MkdirAll("far/away", 0o700), os.Symlink("far/away", "link"), os.Rename("aircraft.csv", "far/log.csv")); err != nil {
+		t.Fatal(err)
+	}
+	succeed(t, fitTable+"link/../log.csv")
+}
+
+func TestInterruptEndsTheWaitForAWriter(t *testing.T) {
+	workspace(t, nil)
+	if err := syscall.Mkfifo("fifo", 0o600); err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	cmd := new(cobra.Command)
+	cmd.SetContext(ctx)
+	r, _, err := open(cmd, "fifo")
+	if err != nil {
+		t.Fatal(err)
+	}
+	cancel()
+	if _, err := io.ReadAll(r); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	_ = Must(os.OpenFile("fifo", os.O_WRONLY, 0)).Close() // this ends the open that still waits
+}
