@@ -78,9 +78,12 @@ type event struct {
 	restart bool
 }
 
-func (r *recording) Select(titles []string) ([]int, int, error) {
-	r.events = append(r.events, event{titles: slices.Clone(titles)})
-	return r.describedLog.Select(titles)
+// Select forgets titles that do not suit, such as those of another sheet.
+func (r *recording) Select(titles []string) (columns []int, label int, err error) {
+	if columns, label, err = r.describedLog.Select(titles); err == nil {
+		r.events = append(r.events, event{titles: slices.Clone(titles)})
+	}
+	return columns, label, err
 }
 
 func (r *recording) Skip() {

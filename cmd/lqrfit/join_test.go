@@ -12,7 +12,7 @@ import (
 
 // columnsOf writes a log by a format, whose arguments are the time, two states and an input.
 func columnsOf(header, format string) string {
-	const rows = 1250 // more than the reader holds to work out a layout
+	const rows = 60
 	var text strings.Builder
 	text.WriteString(header)
 	for k := range rows {
@@ -41,10 +41,13 @@ func TestFilesSideBySide(t *testing.T) {
 		"lateU":    columnsOf("time,u\n", "%d.5,%[4]s"),
 		"measured": columnsOf("time,a,b,u\n", "%d,%s,%[3]s,0"),
 		"longU":    inputs + "1\n2\n",
-		"gapX":     columnsOf("a,b\n1,2\n3\n", "%[2]s,%s"),
-		"gapU":     columnsOf("u\nNaN\n4\n", "%[4]s"),
-		"mixedU":   strings.ReplaceAll(columnsOf("u\n1!234\n", "%[4]s"), "!", ","),
-		"bad":      "a,b,u\n1,2,?\n",
+		// These have more rows than the reader holds to work out a layout.
+		"vastX":  "a,b\n" + strings.Repeat("1,2\n", 1300),
+		"vastU":  "u\n" + strings.Repeat("3\n", 1301),
+		"gapX":   columnsOf("a,b\n1,2\n3\n", "%[2]s,%s"),
+		"gapU":   columnsOf("u\nNaN\n4\n", "%[4]s"),
+		"mixedU": strings.ReplaceAll(columnsOf("u\n1!234\n", "%[4]s"), "!", ","),
+		"bad":    "a,b,u\n1,2,?\n",
 	})
 	const line = "fit --system s.json --method plain --as-is --demos "
 	want := answer[reply](t, line+"all").K
@@ -61,7 +64,8 @@ func TestFilesSideBySide(t *testing.T) {
 		}
 	}
 	for demos, message := range map[string]string{
-		"X longU":          "X has 1250 rows, but longU has 1252",
+		"X longU":          "X has 60 rows, but longU has 62",
+		"vastX vastU":      "vastX has 1300 rows, but vastU has 1301",
 		"timedX lateU":     "give --side-by-side, which names the second time_2",
 		"X timedX":         "X: row 1 has no column named u",
 		"gapX gapU":        "row 2, column 3 (u)",

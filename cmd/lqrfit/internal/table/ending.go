@@ -50,11 +50,11 @@ func (r *reader) surveyEnding(rows [][]string) {
 }
 
 // watch takes note of the row that is about to be emitted.
-func (r *reader) watch(l line) {
+func (r *reader) watch(l *line) {
 	if r.rows == 0 {
-		r.first = l
+		r.first = *l
 	}
-	r.recent[r.rows%endingRows] = l
+	r.recent[r.rows%endingRows] = *l
 	for i, v := range r.values {
 		r.sums[i], r.last[i] = r.sums[i]+v, v
 	}

@@ -33,11 +33,7 @@ type source func() (line, error)
 func textLines(r io.Reader) source {
 	s := &lineScanner{Scanner: bufio.NewScanner(r)}
 	s.Buffer(make([]byte, bufferSize), maxLineBytes)
-	s.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		advance, token, err := scanLine(data, atEOF)
-		s.unended = advance == len(token)
-		return advance, token, err
-	})
+	s.Split(s.scanLine)
 	return s.next
 }
 
@@ -93,7 +89,7 @@ func errLongRow(row int) error {
 }
 
 // scanLine is bufio.ScanLines for LF, CRLF and bare CR.
-func scanLine(data []byte, atEOF bool) (advance int, token []byte, err error) {
+func (s *lineScanner) scanLine(data []byte, atEOF bool) (advance int, token []byte, err error) {
 	for i, b := range data {
 		switch {
 		case b > '\r':
@@ -106,6 +102,7 @@ func scanLine(data []byte, atEOF bool) (advance int, token []byte, err error) {
 		}
 	}
 	if atEOF && len(data) > 0 {
+		s.unended = true
 		return len(data), data, nil
 	}
 	return 0, nil, nil
@@ -149,6 +146,9 @@ var spreadsheetError = regexp.MustCompile(`^(#N/?[AVDB]|#Н/Д|#GETTING_DATA|#[�
 
 // uncommented returns the text without the mark of a comment, if it has one.
 func (l line) uncommented() (text string, isComment bool) {
+	if l.text != "" && '+' <= l.text[0] && l.text[0] <= '9' && l.text[0] != '/' {
+		return l.text, false // as nearly every line starts with a number
+	}
 	text = strings.TrimLeftFunc(l.text, isPadding)
 	// A spreadsheet quotes a comment that holds a delimiter.
 	bare := strings.TrimPrefix(text, `"`)

@@ -320,3 +320,15 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func BenchmarkRead(b *testing.B) {
+	for name, header := range map[string]string{"header": "x1,x2,u1\n", "bare": ""} {
+		text := header + strings.Repeat("1.288185,-1.449446,0.187076\n", 200_000)
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(text)))
+			for b.Loop() {
+				Must(Read(b.Context(), "log", strings.NewReader(text), Spec{Namings: namings}, func([]float64) error { return nil }))
+			}
+		})
+	}
+}

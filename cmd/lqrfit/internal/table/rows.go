@@ -140,10 +140,10 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 	if r.spec.part != nil {
 		return r.takePart(l)
 	}
-	if fault := r.parse(l); fault != nil {
+	if fault := r.parse(&l); fault != nil {
 		return r.takeFaulty(l, fault)
 	}
-	r.watch(l)
+	r.watch(&l)
 	if err := emit(r.values); err != nil {
 		return fmt.Errorf("row %d: %w", l.row, err)
 	}
@@ -221,10 +221,10 @@ func (r *reader) checkOrder(h header) error {
 }
 
 // parse fills the values from the cells.
-func (r *reader) parse(l line) (err error) {
+func (r *reader) parse(l *line) (err error) {
 	row := l.row
 	if l.kinds != "" {
-		if err := r.checkKinds(l); err != nil {
+		if err := r.checkKinds(*l); err != nil {
 			return err
 		}
 	}

@@ -25,8 +25,10 @@ func split(dst []string, text string, delimiter byte) []string {
 
 func cutCell(text string, delimiter byte) (cell, rest string, more bool) {
 	from := 0
-	if bare := strings.TrimLeft(text, " "); strings.HasPrefix(bare, `"`) {
-		from = len(text) - len(bare) + max(quotedLength(bare), 0)
+	if text != "" && text[0] <= '"' { // this spares a number the search for a quote
+		if bare := strings.TrimLeft(text, " "); strings.HasPrefix(bare, `"`) {
+			from = len(text) - len(bare) + max(quotedLength(bare), 0)
+		}
 	}
 	if delimiter == ' ' {
 		if at := strings.IndexFunc(text[from:], isPadding); at >= 0 {
