@@ -50,11 +50,11 @@ func (r *reader) surveyEnding(rows [][]string) {
 }
 
 // watch takes note of the row that is about to be emitted.
-func (r *reader) watch(l *line) {
+func (r *reader) watch(l line) {
 	if r.rows == 0 {
-		r.first = *l
+		r.first = l
 	}
-	r.recent[r.rows%endingRows] = *l
+	r.recent[r.rows%endingRows] = l
 	for i, v := range r.values {
 		r.sums[i], r.last[i] = r.sums[i]+v, v
 	}
@@ -67,7 +67,7 @@ var summaryLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum(me|a)?|som
 func (r *reader) endingWarnings() (warnings []string) {
 	last := r.recent[(r.rows-1)%endingRows]
 	cells := last.cells(r.delimiter)
-	if end := len(cells) - 1; last.unended && tail(cells[end]) < r.usualTail && (r.spec.part != nil || slices.Contains(r.columns, end)) {
+	if end := len(cells) - 1; last.traits().unended && tail(cells[end]) < r.usualTail && (r.spec.part != nil || slices.Contains(r.columns, end)) {
 		warnings = append(warnings, fmt.Sprintf("the file ends in row %d without a line end, and %.40q is shorter than the numbers above it; if it was cut off, delete the row", last.row, cells[end]))
 	}
 	const advice = "but is read as a demonstration; delete it, or start it with #"

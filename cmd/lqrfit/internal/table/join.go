@@ -187,7 +187,7 @@ func (j *joint) next() (line, error) {
 			cells, kinds = append(cells, text), append(kinds, kind)
 		}
 	}
-	l.text, l.kinds, l.literal = tabbed(cells), string(kinds), true
+	l.text, l.rare = tabbed(cells), &traits{kinds: string(kinds), literal: true}
 	if j.fault = j.checkTwins(cells); j.fault == nil {
 		j.rows++
 		j.advance()

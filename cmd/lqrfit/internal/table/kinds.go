@@ -25,8 +25,8 @@ const (
 var errUncomputed = errors.New("has a formula that was never computed; recalculate and save the workbook in a spreadsheet, or write values instead of formulas")
 
 func (l line) kind(column int) byte {
-	if column < len(l.kinds) {
-		return l.kinds[column]
+	if kinds := l.traits().kinds; column < len(kinds) {
+		return kinds[column]
 	}
 	return plainCell
 }

@@ -16,6 +16,13 @@ import (
 type line struct {
 	row  int // from 1, as an editor or a spreadsheet counts
 	text string
+	// rare is nil for an ordinary line. Keeping the rest apart lets a line travel
+	// in registers, which reads plain text faster.
+	rare *traits
+}
+
+// traits are what few lines have.
+type traits struct {
 	// multiline says that a quoted cell holds a line end.
 	multiline bool
 	// unended says that the file stops here without a line end.
@@ -24,6 +31,13 @@ type line struct {
 	literal bool
 	// kinds has the kind of each cell, if the line is a workbook's or a join's.
 	kinds string
+}
+
+func (l line) traits() traits {
+	if l.rare == nil {
+		return traits{}
+	}
+	return *l.rare
 }
 
 // A source returns a line at each call, and then io.EOF.
@@ -49,7 +63,10 @@ func (s *lineScanner) next() (line, error) {
 	}
 	s.row++
 	// Files that were joined end to end have a mark in the middle.
-	l := line{row: s.row, text: strings.TrimPrefix(s.Text(), byteOrderMark), unended: s.unended}
+	l := line{row: s.row, text: strings.TrimPrefix(s.Text(), byteOrderMark)}
+	if s.unended {
+		l.rare = &traits{unended: true}
+	}
 	if endsInQuotes(l.text) {
 		return s.completeQuoted(l)
 	}
@@ -63,7 +80,7 @@ func (s *lineScanner) completeQuoted(l line) (line, error) {
 		s.row++
 		text = append(append(text, '\n'), s.Bytes()...)
 		if !endsInQuotes(`"` + s.Text()) {
-			return line{row: l.row, text: string(text), multiline: true}, nil
+			return line{row: l.row, text: string(text), rare: &traits{multiline: true}}, nil
 		}
 	}
 	if s.Err() != nil {
@@ -152,7 +169,7 @@ func (l line) uncommented() (text string, isComment bool) {
 	text = strings.TrimLeftFunc(l.text, isPadding)
 	// A spreadsheet quotes a comment that holds a delimiter.
 	bare := strings.TrimPrefix(text, `"`)
-	if bare == "" || bare[0] != '#' && bare[0] != '%' && !strings.HasPrefix(bare, "//") || l.literal || l.kind(0) == errorCell || spreadsheetError.MatchString(bare) {
+	if bare == "" || bare[0] != '#' && bare[0] != '%' && !strings.HasPrefix(bare, "//") || l.traits().literal || l.kind(0) == errorCell || spreadsheetError.MatchString(bare) {
 		return l.text, false
 	}
 	return text[:len(text)-len(bare)] + strings.TrimLeft(bare, "#%/ "), true

@@ -140,15 +140,15 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 	if r.spec.part != nil {
 		return r.takePart(l)
 	}
-	if fault := r.parse(&l); fault != nil {
+	if fault := r.parse(l); fault != nil {
 		return r.takeFaulty(l, fault)
 	}
-	r.watch(&l)
+	r.watch(l)
 	if err := emit(r.values); err != nil {
 		return fmt.Errorf("row %d: %w", l.row, err)
 	}
 	r.rows, r.follows = r.rows+1, true
-	if l.multiline {
+	if l.traits().multiline {
 		r.multiline.add(l)
 	}
 	return nil
@@ -221,10 +221,10 @@ func (r *reader) checkOrder(h header) error {
 }
 
 // parse fills the values from the cells.
-func (r *reader) parse(l *line) (err error) {
+func (r *reader) parse(l line) (err error) {
 	row := l.row
-	if l.kinds != "" {
-		if err := r.checkKinds(*l); err != nil {
+	if l.rare != nil {
+		if err := r.checkKinds(l); err != nil {
 			return err
 		}
 	}
@@ -267,11 +267,12 @@ func (r *reader) label(column int) string {
 }
 
 func (r *reader) report() (Report, error) {
-	if r.rows == 0 && r.skipped.count > 0 {
+	switch {
+	case r.rows == 0 && r.skipped.count > 0:
 		return Report{}, fmt.Errorf("%w: all %d are bad, starting with %w", errNoRows, r.skipped.count, r.firstFault)
-	} else if r.rows == 0 {
+	case r.rows == 0:
 		return Report{}, errNoRows
-	} else if r.skipped.count > r.rows {
+	case r.skipped.count > r.rows:
 		// The few that remain are more likely metadata or debris than the log.
 		return Report{}, fmt.Errorf("--skip-bad-rows would leave out most rows, %d of %d, starting with %w", r.skipped.count, r.skipped.count+r.rows, r.firstFault)
 	}

@@ -77,7 +77,7 @@ func (b *book) line(row sheetRow) (line, error) {
 			break // the caller refuses the row
 		}
 	}
-	return line{row: row.Number, text: tabbed(cells), kinds: string(kinds)}, nil
+	return line{row: row.Number, text: tabbed(cells), rare: &traits{kinds: string(kinds)}}, nil
 }
 
 // column returns the index that the letters of the cell's place stand for, or
