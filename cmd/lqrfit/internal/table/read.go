@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/arrays"
 )
 
 // Spec says which columns to read, and how. Only Namings is required.
@@ -98,9 +100,16 @@ func Read(ctx context.Context, name string, r io.Reader, spec Spec, emit func([]
 }
 
 func read(ctx context.Context, r *bufio.Reader, spec Spec, emit func([]float64) error) (Report, error) {
+	r, err := arrays.Unpack(r)
+	if err != nil {
+		return Report{}, err
+	}
 	start, err := peek(r)
 	if err != nil {
 		return Report{}, err
+	}
+	if format := arrays.Detect(start); format != arrays.None {
+		return readArrays(ctx, r, format, spec, emit)
 	}
 	if isZip(start) {
 		return readWorkbook(ctx, r, spec, emit)
