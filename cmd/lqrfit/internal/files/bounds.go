@@ -7,15 +7,27 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// ReadMatrix reads the matrix under one key of a JSON file.
+// ReadMatrix reads the matrix under one key of a file. A gain is returned for u = Kx.
 func ReadMatrix(path, key string, rows, cols int) (*mat.Dense, error) {
-	return read(path, func(o object) (*mat.Dense, error) { return shape{rows: rows, cols: cols}.matrix(key, o[key]) })
+	q := request{keys: []string{key, "law"}, bare: key, limit: maxPolicyBytes}
+	if key == "Q" { // it is read with an R, and one array cannot be both
+		q.bare = ""
+	}
+	return read(path, q, func(o object) (*mat.Dense, error) {
+		m, err := shape{rows: rows, cols: cols}.matrix(key, o[key])
+		if law, _ := readLaw(o); err == nil && key == "K" {
+			m.Scale(law.gain, m)
+		}
+		return m, err
+	})
 }
+
+var boundsRequest = request{keys: []string{"lower", "upper", "law"}, limit: maxBytes}
 
 // ReadBounds reads a bounds file. A null is an infinite bound, and a side that
 // is left out is nil.
 func ReadBounds(path string, rows, cols int) (lower, upper *mat.Dense, err error) {
-	sides, err := read(path, func(o object) ([2]*mat.Dense, error) { return parseBounds(o, rows, cols) })
+	sides, err := read(path, boundsRequest, func(o object) ([2]*mat.Dense, error) { return parseBounds(o, rows, cols) })
 	return sides[0], sides[1], err
 }
 
@@ -33,6 +45,14 @@ func parseBounds(o object, rows, cols int) (sides [2]*mat.Dense, err error) {
 		}
 		if sides[i], err = (shape{rows: rows, cols: cols, null: math.Inf(2*i - 1)}).matrix(key, o[key]); err != nil {
 			return sides, err
+		}
+	}
+	if law, _ := readLaw(o); law.gain < 0 {
+		sides[0], sides[1] = sides[1], sides[0]
+		for _, side := range sides {
+			if side != nil {
+				side.Scale(-1, side)
+			}
 		}
 	}
 	return sides, nil

@@ -1,7 +1,6 @@
 package files
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
@@ -22,20 +21,56 @@ func (s *System) Cost() (c riccati.Cost, err error) {
 	if c.Q, err = s.semidefinite("Q", n); err != nil {
 		return c, err
 	}
-	if c.R, err = s.semidefinite("R", m); err != nil || !s.Has("S") {
+	if c.R, err = s.semidefinite("R", m); err != nil {
 		return c, err
 	}
-	if c.S, err = (shape{rows: n, cols: m}).matrix("S", s.fields["S"]); err != nil {
+	key := s.crossTermKey(c)
+	if key == "" {
+		return c, nil
+	}
+	if c.S, err = (shape{rows: n, cols: m}).matrix(key, s.fields[key]); err != nil {
 		return c, fmt.Errorf("%s: %w", s.path, err)
 	}
 	joint, err := dare.NewCost(c.Q, c.R, c.S, n, m)
 	if err == nil && !nearlySemidefinite(joint.Joint()) {
-		err = errors.New("the cost [Q S; S' R] is negative for some states and inputs: S is too large for Q and R")
+		err = fmt.Errorf("the cost [Q %s; %[1]s' R] is negative for some states and inputs: %[1]s is too large for Q and R", key)
 	}
 	if err != nil {
 		return c, fmt.Errorf("%s: %w", s.path, err)
 	}
 	return c, nil
+}
+
+// crossTermKey returns "S", or MATLAB's "N", or "" if there is no cross term. Both
+// letters have other uses: N counts things, and MATLAB's S solves the Riccati equation.
+func (s *System) crossTermKey(c riccati.Cost) string {
+	n, m := s.Plant.Dims()
+	cross := shape{rows: n, cols: m}
+	ours, oursErr := cross.matrix("S", s.fields["S"])
+	theirs, theirsErr := cross.matrix("N", s.fields["N"])
+	_, squareErr := shape{rows: n, cols: n}.matrix("S", s.fields["S"])
+	useS := s.Has("S")
+	if squareErr == nil && (s.fields.isMATLAB() || oursErr != nil) && (theirsErr == nil || oursErr != nil && s.fields.isMATLAB()) {
+		s.warn("S is taken for the solution that MATLAB's lqr returns, and is not used; the cross term is N")
+		useS = false
+	}
+	count, isNumber := s.fields["N"].(float64)
+	switch {
+	case useS && oursErr == nil && theirsErr == nil && !mat.Equal(ours, theirs):
+		s.warn("S and N differ, and S is used as the cross term")
+		return "S"
+	case useS:
+		return "S"
+	case !s.Has("N"):
+	case theirsErr != nil && !isNumber:
+		s.warn(fmt.Sprintf("N is not used as the cross term of the cost: %v", theirsErr))
+	case theirsErr != nil:
+	case isNumber && count*count > c.Q.At(0, 0)*c.R.At(0, 0):
+		s.warn("N is not used as the cross term of the cost: it is too large for Q and R")
+	default:
+		return "N"
+	}
+	return ""
 }
 
 // Disturbance returns the file's W, or else the identity.

@@ -22,6 +22,8 @@ type Description struct {
 	TimeConstants map[string]float64 `json:"time_constants,omitempty"`
 }
 
+var descriptionKeys = []string{"signals", "where", "time_column", "run_column", "limits", "time_constants"}
+
 // IsZero reports whether d describes nothing.
 func (d Description) IsZero() bool {
 	return len(d.Signals) == 0 && d.Where == "" && d.TimeColumn == "" && d.RunColumn == "" && len(d.Limits) == 0
@@ -56,7 +58,9 @@ func (s *System) Description() (Description, error) {
 }
 
 // ReadDescription reads the description that a policy file records.
-func ReadDescription(path string) (Description, error) { return read(path, parseDescription) }
+func ReadDescription(path string) (Description, error) {
+	return read(path, request{keys: descriptionKeys, limit: maxPolicyBytes}, parseDescription)
+}
 
 func parseDescription(o object) (d Description, err error) {
 	for _, part := range []struct {

@@ -1,17 +1,25 @@
 package files
 
 import (
+	"context"
 	"math"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/lqrfit/lqrfit/internal/testkit"
 )
 
+// decode holds every key that any kind of file has.
+func decode(text string) (object, error) {
+	q := request{keys: slices.Concat(systemRequest.keys, policyRequest.keys, boundsRequest.keys), limit: maxBytes}
+	return q.decode(context.Background(), strings.NewReader(text), 0)
+}
+
 func systemFrom(text string) (s *System, warnings string, err error) {
-	o, err := decode(strings.NewReader(text))
+	o, err := decode(text)
 	if err == nil {
 		s, err = parseSystem("s.json", o, func(text string) { warnings += text })
 	}
@@ -64,7 +72,7 @@ func TestSystemFaults(t *testing.T) {
 		`{"A": [[[1]]], "B": 1, "horizon": 2}`:      "has 1 steps",
 		`{"A": 1, "B": 1, "horizon": 1e9}`:          "from 1 to 100000",
 		`{"A": 1, "b": 1}`:                          `did you mean "B"?`,
-		`{"Ac": 1, "Bc": 1, "Ts": 0.1}`:             `did you mean "dt"?`,
+		`{"Ac": 1, "Bc": 1, "ts": 0.1}`:             `did you mean "dt"?`,
 		`{"A": 1, "B": 1, "horizno": 5}`:            `did you mean "horizon"?`,
 		`{"A": 1, "B": 1, "state": ["x"]}`:          `did you mean "states"?`,
 		`{"A": 1, "B": 1, "Ac": 1}`:                 "not both",
@@ -84,7 +92,7 @@ func TestSystemFaults(t *testing.T) {
 
 func TestBounds(t *testing.T) {
 	parse := func(text string) ([2][][]float64, error) {
-		sides, err := parseBounds(testkit.Must(decode(strings.NewReader(text))), 1, 2)
+		sides, err := parseBounds(testkit.Must(decode(text)), 1, 2)
 		return [2][][]float64{Rows(sides[0]), Rows(sides[1])}, err
 	}
 	if got, err := parse(`{"upper": [null, 3]}`); err != nil || !reflect.DeepEqual(got, [2][][]float64{nil, {{math.Inf(1), 3}}}) {
@@ -107,7 +115,7 @@ func TestReadsFormat1(t *testing.T) {
 		`{"K": [1, 2], "states": ["speed", "position"]}`: `"speed" is number 1`,
 		`{"K": [1, 2], "ofset": 1}`:                      `did you mean "offset"?`,
 	} {
-		if _, err := s.parsePolicy(testkit.Must(decode(strings.NewReader(text)))); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := s.parsePolicy(testkit.Must(decode(text)), s.warn); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
 		}
 	}
@@ -127,7 +135,7 @@ func FuzzSystem(f *testing.F) {
 		n, m := s.Plant.Dims()
 		_, _ = s.Cost() // these may refuse, but must not panic
 		_, _ = s.Disturbance()
-		_, _ = s.parsePolicy(s.fields)
+		_, _ = s.parsePolicy(s.fields, s.warn)
 		_, _ = parseBounds(s.fields, m, n)
 		a, b := s.Plant.At(0)
 		var written strings.Builder

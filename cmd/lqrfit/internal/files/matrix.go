@@ -3,7 +3,6 @@ package files
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -20,37 +19,44 @@ type shape struct {
 // matrix reads a list of rows or, as MATLAB's jsonencode writes them, a bare
 // number for a 1×1 matrix and a flat list for a single row or column.
 func (s shape) matrix(name string, value any) (*mat.Dense, error) {
-	rows, isList := value.([]any)
-	switch {
+	rows, isList := length(value)
+	switch fault, faulty := value.(unusable); {
+	case faulty:
+		return nil, fmt.Errorf("%s cannot be used: %w", name, fault.error)
 	case value == nil && s.null == 0:
 		return nil, fmt.Errorf("%s is missing", name)
 	case !isList:
-		rows = []any{value}
-	case len(rows) == 0:
+		rows = 1
+	case rows == 0:
 		return nil, fmt.Errorf("%s is empty", name)
 	}
-	if _, nested := rows[0].([]any); !nested && s.rows == 1 {
-		rows = []any{rows}
+	if _, nested := length(item(value, 0)); !nested && s.rows == 1 {
+		value, rows = []any{value}, 1
 	}
 	var data []float64
 	width := 0
-	for i, row := range rows {
-		entries, isList := row.([]any)
+	for i := range rows {
+		row := item(value, i)
+		entries, isList := length(row)
 		if !isList {
-			entries = []any{row}
+			entries = 1
 		}
 		if i == 0 {
-			width = len(entries)
+			width = entries
 		}
-		if len(entries) != width {
-			return nil, fmt.Errorf("%s has %d entries in row %d, but %d in row 1", name, len(entries), i+1, width)
+		if entries != width {
+			return nil, fmt.Errorf("%s has %d entries in row %d, but %d in row 1", name, entries, i+1, width)
 		}
-		for j, entry := range entries {
-			number, ok := entry.(float64)
-			if entry == nil && s.null != 0 {
-				number = s.null
-			} else if !ok {
-				return nil, fmt.Errorf("%s has %s in row %d, column %d, where a number belongs", name, describe(entry), i+1, j+1)
+		if rows*width > maxDimension*maxDimension {
+			return nil, fmt.Errorf("%s is %d×%d, but the limit is %d states and %[4]d inputs", name, rows, width, maxDimension)
+		}
+		if i == 0 {
+			data = make([]float64, 0, rows*width)
+		}
+		for j := range width {
+			number, ok := s.entry(row, j)
+			if !ok {
+				return nil, fmt.Errorf("%s has %s in row %d, column %d, where a number belongs", name, describe(item(row, j)), i+1, j+1)
 			}
 			data = append(data, number)
 		}
@@ -58,41 +64,18 @@ func (s shape) matrix(name string, value any) (*mat.Dense, error) {
 	if width == 0 {
 		return nil, fmt.Errorf("%s is empty", name)
 	}
-	m := mat.NewDense(len(rows), width, data)
+	m := mat.NewDense(rows, width, data)
 	return m, valid.Shape(name, m, s.rows, s.cols)
 }
 
-// sequence reads a list of one matrix a step, or else one matrix for all steps.
-// With no steps it reads one matrix.
-func (s shape) sequence(name string, value any, steps int) ([]mat.Matrix, error) {
-	list, _ := value.([]any)
-	single, err := s.matrix(name, value)
-	// For one state, a flat list as long as the horizon is a number a step.
-	if err == nil && (depth(value) != 1 || s.rows != 1 || s.cols != valid.Any || len(list) != steps) {
-		return slices.Repeat([]mat.Matrix{single}, max(steps, 1)), nil
+// entry returns a number of a row. An array file has NaN and Inf where JSON has null.
+func (s shape) entry(row any, j int) (float64, bool) {
+	entry := item(row, j)
+	number, ok := entry.(float64)
+	if s.null != 0 && (entry == nil || math.IsNaN(number) || number == s.null) {
+		return s.null, true
 	}
-	switch {
-	case depth(value) == 3 && steps == 0:
-		return nil, fmt.Errorf(`%s is a list of matrices, which needs "horizon" in the system file`, name)
-	case depth(value) == 3 && len(list) != steps:
-		return nil, fmt.Errorf("%s has %d steps, but the horizon is %d", name, len(list), steps)
-	case steps == 0 || len(list) != steps:
-		return nil, err
-	}
-	matrices := make([]mat.Matrix, steps)
-	for t, step := range list {
-		if matrices[t], err = s.matrix(fmt.Sprintf("%s at step %d", name, t), step); err != nil {
-			return nil, err
-		}
-	}
-	return matrices, nil
-}
-
-func depth(value any) int {
-	if list, ok := value.([]any); ok && len(list) > 0 {
-		return 1 + depth(list[0])
-	}
-	return 0
+	return number, ok && !math.IsNaN(number) && !math.IsInf(number, 0)
 }
 
 func describe(value any) string {
@@ -101,7 +84,9 @@ func describe(value any) string {
 		return "null (which is how MATLAB writes NaN and Inf)"
 	case string:
 		return fmt.Sprintf("the text %.40q", v)
-	case []any:
+	case unusable:
+		return fmt.Sprintf("an unusable value (%v)", v.error)
+	case []any, grid:
 		return "a list"
 	case object:
 		return "an object"

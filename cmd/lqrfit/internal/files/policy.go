@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/lti"
@@ -84,7 +85,7 @@ type Expert struct {
 
 // ReadDelay reads the expert's delay that a policy file records, or 0.
 func ReadDelay(path string) (int, error) {
-	return read(path, func(o object) (int, error) {
+	return read(path, request{keys: []string{"expert"}, limit: maxPolicyBytes}, func(o object) (int, error) {
 		expert, _ := o["expert"].(object)
 		delay, isNumber := expert["delay"].(float64)
 		if expert["delay"] != nil && (!isNumber || delay != float64(int32(delay)) || delay < 0) {
@@ -114,12 +115,18 @@ func NewPolicy(s *System, method string, policy *lti.Policy, radius float64) *Po
 	return p
 }
 
-// ReadPolicy reads the policy in a policy file for the system s.
-func ReadPolicy(path string, s *System) (*lti.Policy, error) {
-	return read(path, s.parsePolicy)
+var policyRequest = request{
+	keys: []string{"K", "offset", "format", "law", "states", "inputs", "time_axis"}, bare: "K", limit: maxPolicyBytes,
 }
 
-func (s *System) parsePolicy(o object) (*lti.Policy, error) {
+// ReadPolicy reads the policy in a policy file for the system s.
+func ReadPolicy(path string, s *System) (*lti.Policy, error) {
+	return read(path, policyRequest, func(o object) (*lti.Policy, error) {
+		return s.parsePolicy(o, func(text string) { s.warnOf(path, text) })
+	})
+}
+
+func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
 	if version, given := o["format"]; given && version != float64(format) {
 		return nil, fmt.Errorf("the format is %s, but this lqrfit reads only format %d", describe(version), format)
 	}
@@ -128,23 +135,36 @@ func (s *System) parsePolicy(o object) (*lti.Policy, error) {
 	}
 	n, m := s.Plant.Dims()
 	horizon := s.Plant.Horizon()
-	gains, err := shape{rows: m, cols: n}.sequence("K", o["K"], horizon)
+	time, err := newTimeline(o, horizon, warn)
+	if err != nil {
+		return nil, err
+	}
+	gains, err := time.sequence(shape{rows: m, cols: n}, "K", o["K"])
 	if err != nil {
 		return nil, err
 	}
 	var offsets []mat.Matrix
 	if o["offset"] != nil {
-		if offsets, err = (shape{rows: m, cols: 1}).sequence("offset", o["offset"], horizon); err != nil {
+		if offsets, err = time.sequence(shape{rows: m, cols: 1}, "offset", o["offset"]); err != nil {
 			return nil, err
 		}
 	}
+	law, understood := readLaw(o)
+	if !understood && o["law"] != nil {
+		warn(fmt.Sprintf(`"law" is %s, which is neither "u = Kx" nor "u = -Kx"; K is read as in u = Kx`, describe(o["law"])))
+	} else if !understood && o.isMATLAB() {
+		warn(`K is read as in u = Kx, but MATLAB's lqr and dlqr mean u = -Kx; save law = 'u = -Kx' or law = 'u = Kx' with it`)
+	}
+	var signed mat.Dense
 	steps := make([]*lti.Policy, len(gains))
 	for t, gain := range gains {
 		var offset []float64
 		if offsets != nil {
 			offset = mat.Col(nil, 0, offsets[t])
+			floats.Scale(law.offset, offset)
 		}
-		if steps[t], err = lti.NewPolicy(gain, offset); err != nil {
+		signed.Scale(law.gain, gain)
+		if steps[t], err = lti.NewPolicy(&signed, offset); err != nil {
 			return nil, err
 		}
 	}

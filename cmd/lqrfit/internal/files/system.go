@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/lqrfit/lqrfit/internal/valid"
@@ -17,6 +18,8 @@ const (
 	maxEntries   = 50_000_000 // of all steps' matrices together
 )
 
+var errPlantSize = fmt.Errorf("the plant is larger than the limit of %d inputs, or of %d entries over its horizon", maxDimension, maxEntries)
+
 // System is a system file.
 type System struct {
 	Name  string
@@ -28,20 +31,31 @@ type System struct {
 
 	path   string
 	fields object
-	warn   func(string)
+	report func(string)
 }
+
+// systemKeys are the keys of a system file that a slip may be meant for.
+var systemKeys = []string{
+	"A", "B", "Ac", "Bc", "dt", "W", "Q", "R", "S", "states", "inputs", "horizon",
+	"signals", "where", "time_column", "run_column", "limits",
+}
+
+var systemRequest = request{keys: slices.Concat(systemKeys, descriptionKeys, []string{"name", "N", "Ts", "time_axis"}), limit: maxBytes}
+
+func (s *System) warn(text string) { s.warnOf(s.path, text) }
+
+func (s *System) warnOf(path, text string) { s.report(path + ": " + text) }
 
 // ReadSystem reads a system file. Its Q, R, S and W are read only on demand,
 // so a fit cannot depend on them. Warnings go to warn, now and then.
 func ReadSystem(path string, warn func(string)) (*System, error) {
-	return read(path, func(o object) (*System, error) { return parseSystem(path, o, warn) })
+	return read(path, systemRequest, func(o object) (*System, error) { return parseSystem(path, o, warn) })
 }
 
 func parseSystem(path string, o object, warn func(string)) (s *System, err error) {
-	s = &System{path: path, fields: o, warn: func(text string) { warn(path + ": " + text) }}
+	s = &System{path: path, fields: o, report: warn}
 	s.Name, _ = o["name"].(string)
-	typo := misspelt(o, "A", "B", "Ac", "Bc", "dt", "W", "Q", "R", "S", "states", "inputs", "horizon",
-		"signals", "where", "time_column", "run_column", "limits")
+	typo := misspelt(o, append([]string{sampleTimeKey(o)}, systemKeys...)...)
 	if s.Plant, err = s.readPlant(); err != nil && typo != nil {
 		return nil, fmt.Errorf("%w; %w", err, typo)
 	} else if err != nil {
@@ -68,7 +82,10 @@ func (s *System) readPlant() (*lti.Plant, error) {
 			return nil, errors.New(`give either "A" and "B", or "Ac" and "Bc" with "dt", but not both`)
 		}
 	}
-	s.Dt, _ = o["dt"].(float64)
+	// MATLAB marks an unknown sample time with -1.
+	if dt, _ := o[sampleTimeKey(o)].(float64); dt > 0 && !math.IsInf(dt, 0) {
+		s.Dt = dt
+	}
 	if continuous && !(s.Dt > 0) {
 		return nil, errors.New(`"Ac" and "Bc" need "dt", the sample time, as a positive number`)
 	}
@@ -80,16 +97,27 @@ func (s *System) readPlant() (*lti.Plant, error) {
 	if n > maxDimension {
 		return nil, fmt.Errorf("%s has %d states, more than the limit of %d", aKey, n, maxDimension)
 	}
-	a, err := shape{rows: n, cols: n}.sequence(aKey, o[aKey], int(horizon))
+	if int(horizon)*n > maxEntries/(n+1) {
+		return nil, errPlantSize
+	}
+	time, err := newTimeline(o, int(horizon), s.warn)
 	if err != nil {
 		return nil, err
 	}
-	b, err := shape{rows: n, cols: valid.Any}.sequence(bKey, o[bKey], int(horizon))
+	time.learn(shape{rows: n, cols: valid.Any}, o[bKey])
+	a, err := time.sequence(shape{rows: n, cols: n}, aKey, o[aKey])
+	if err != nil {
+		return nil, err
+	}
+	b, err := time.sequence(shape{rows: n, cols: valid.Any}, bKey, o[bKey])
 	if err != nil {
 		return nil, err
 	}
 	if _, m := b[0].Dims(); m > maxDimension || len(a)*n*(n+m) > maxEntries {
-		return nil, fmt.Errorf("the plant is larger than the limit of %d inputs, or of %d entries over its horizon", maxDimension, maxEntries)
+		return nil, errPlantSize
+	}
+	if !continuous {
+		s.checkDiscrete(a[0])
 	}
 	for t := 0; continuous && t < len(a); t++ {
 		sampled, err := lti.NewContinuous(a[t], b[t], s.Dt)
@@ -106,32 +134,35 @@ func (s *System) readPlant() (*lti.Plant, error) {
 
 // order returns the number of states that a value of A implies.
 func order(a any) int {
-	list, _ := a.([]any)
 	switch depth(a) {
 	case 2:
-		return len(list)
-	case 3:
-		return order(list[0])
+		n, _ := length(a)
+		return n
+	case 3: // the middle axis is one of states, whether time is first or last
+		return order(item(a, 0))
 	}
 	return 1
 }
 
 func readNames(o object, key, prefix string, count int, seen map[string]bool) ([]string, error) {
-	list, isList := o[key].([]any)
-	if !isList {
-		list = []any{o[key]}
+	if fault, faulty := o[key].(unusable); faulty {
+		return nil, fmt.Errorf("%q cannot be used: %w", key, fault.error)
 	}
-	if o[key] != nil && len(list) != count {
-		return nil, fmt.Errorf("%q has %d names, but the plant has %d %s", key, len(list), count, key)
+	given, isList := length(o[key])
+	if !isList {
+		given = 1
+	}
+	if o[key] != nil && given != count {
+		return nil, fmt.Errorf("%q has %d names, but the plant has %d %s", key, given, count, key)
 	}
 	names := make([]string, count)
 	for i := range names {
 		names[i] = fmt.Sprint(prefix, i+1)
 		if o[key] != nil {
-			name, _ := list[i].(string)
+			name, _ := item(o[key], i).(string)
 			names[i] = strings.TrimSpace(name)
 			if names[i] == "" {
-				return nil, fmt.Errorf("%q has %s where a name belongs", key, describe(list[i]))
+				return nil, fmt.Errorf("%q has %s where a name belongs", key, describe(item(o[key], i)))
 			}
 		}
 		if seen[names[i]] {
