@@ -47,7 +47,7 @@ func Detect(start []byte) Format {
 	// A zip archive starts with a header of this size, and then its first name.
 	const zipHeader = 30
 	switch {
-	case has("MATLAB 5.0 MAT"), has("MATLAB 7.3 MAT"), matOrder(start) != nil && bytes.HasPrefix(start, []byte("MAT")):
+	case has("MATLAB 5.0 MAT"), has("MATLAB 7.3 MAT"), has("MATLAB 7.0 MAT"), matOrder(start) != nil && bytes.HasPrefix(start, []byte("MAT")):
 		return MAT
 	case has(npyMagic):
 		return NPY

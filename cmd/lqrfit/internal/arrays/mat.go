@@ -50,7 +50,7 @@ func matOrder(header []byte) binary.ByteOrder {
 func (l *loader) readMAT(r *bufio.Reader) (variables []*Variable, err error) {
 	header := make([]byte, matHeaderSize)
 	_, err = io.ReadFull(r, header)
-	if strings.HasPrefix(string(header), "MATLAB 7.3") {
+	if strings.HasPrefix(string(header), "MATLAB 7.") { // the earlier versions all say 5.0
 		return nil, errHDF5
 	}
 	p := matParser{l, matOrder(header)}

@@ -9,10 +9,8 @@ import (
 
 // ReadMatrix reads the matrix under one key of a file. A gain is returned for u = Kx.
 func ReadMatrix(path, key string, rows, cols int) (*mat.Dense, error) {
-	q := request{keys: []string{key, "law"}, bare: key, limit: maxPolicyBytes}
-	if key == "Q" { // it is read with an R, and one array cannot be both
-		q.bare = ""
-	}
+	// A Q is read with an R, and one array cannot be both.
+	q := request{keys: []string{key, "law"}, main: []string{key}, bare: key != "Q", limit: maxPolicyBytes}
 	return read(path, q, func(o object) (*mat.Dense, error) {
 		m, err := shape{rows: rows, cols: cols}.matrix(key, o[key])
 		if law, _ := readLaw(o); err == nil && key == "K" {
@@ -22,7 +20,7 @@ func ReadMatrix(path, key string, rows, cols int) (*mat.Dense, error) {
 	})
 }
 
-var boundsRequest = request{keys: []string{"lower", "upper", "law"}, limit: maxBytes}
+var boundsRequest = request{keys: []string{"lower", "upper", "law"}, main: []string{"lower", "upper"}, limit: maxBytes}
 
 // ReadBounds reads a bounds file. A null is an infinite bound, and a side that
 // is left out is nil.

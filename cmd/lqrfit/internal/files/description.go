@@ -59,7 +59,7 @@ func (s *System) Description() (Description, error) {
 
 // ReadDescription reads the description that a policy file records.
 func ReadDescription(path string) (Description, error) {
-	return read(path, request{keys: descriptionKeys, limit: maxPolicyBytes}, parseDescription)
+	return read(path, fromPolicy(descriptionKeys...), parseDescription)
 }
 
 func parseDescription(o object) (d Description, err error) {

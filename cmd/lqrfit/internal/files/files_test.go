@@ -14,7 +14,7 @@ import (
 
 // decode holds every key that any kind of file has.
 func decode(text string) (object, error) {
-	q := request{keys: slices.Concat(systemRequest.keys, policyRequest.keys, boundsRequest.keys), limit: maxBytes}
+	q := request{keys: slices.Concat(systemRequest.keys, policyRequest.keys, boundsRequest.keys), main: systemRequest.main, limit: maxBytes}
 	return q.decode(context.Background(), strings.NewReader(text), 0)
 }
 

@@ -85,7 +85,7 @@ type Expert struct {
 
 // ReadDelay reads the expert's delay that a policy file records, or 0.
 func ReadDelay(path string) (int, error) {
-	return read(path, request{keys: []string{"expert"}, limit: maxPolicyBytes}, func(o object) (int, error) {
+	return read(path, fromPolicy("expert"), func(o object) (int, error) {
 		expert, _ := o["expert"].(object)
 		delay, isNumber := expert["delay"].(float64)
 		if expert["delay"] != nil && (!isNumber || delay != float64(int32(delay)) || delay < 0) {
@@ -115,9 +115,12 @@ func NewPolicy(s *System, method string, policy *lti.Policy, radius float64) *Po
 	return p
 }
 
-var policyRequest = request{
-	keys: []string{"K", "offset", "format", "law", "states", "inputs", "time_axis"}, bare: "K", limit: maxPolicyBytes,
+// fromPolicy asks for some keys of a policy file.
+func fromPolicy(keys ...string) request {
+	return request{keys: keys, main: []string{"K"}, bare: true, limit: maxPolicyBytes}
 }
+
+var policyRequest = fromPolicy("K", "offset", "format", "law", "states", "inputs", "time_axis")
 
 // ReadPolicy reads the policy in a policy file for the system s.
 func ReadPolicy(path string, s *System) (*lti.Policy, error) {

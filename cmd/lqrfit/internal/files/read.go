@@ -34,8 +34,10 @@ type unread struct{}
 type request struct {
 	// keys are those whose values are held.
 	keys []string
-	// bare is the key of an array that has no name, if such a file will do.
-	bare string
+	// main are the keys of which the file must have one. They show which struct to open.
+	main []string
+	// bare says that an array with no name stands for the main key.
+	bare bool
 	// limit is on the bytes of JSON.
 	limit int64
 }

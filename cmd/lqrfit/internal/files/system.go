@@ -40,7 +40,10 @@ var systemKeys = []string{
 	"signals", "where", "time_column", "run_column", "limits",
 }
 
-var systemRequest = request{keys: slices.Concat(systemKeys, descriptionKeys, []string{"name", "N", "Ts", "time_axis"}), limit: maxBytes}
+var systemRequest = request{
+	keys: slices.Concat(systemKeys, descriptionKeys, []string{"name", "N", "Ts", "time_axis"}),
+	main: []string{"A", "Ac"}, limit: maxBytes,
+}
 
 func (s *System) warn(text string) { s.warnOf(s.path, text) }
 

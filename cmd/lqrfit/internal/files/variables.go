@@ -19,10 +19,10 @@ func (o object) isMATLAB() bool { return o[fromMATLAB] == true }
 // fromVariables returns an array file's variables as jsonencode would give them.
 func (q request) fromVariables(variables []*arrays.Variable, format arrays.Format) (object, error) {
 	if len(variables) == 1 && variables[0].IsNumeric() && (variables[0].Name == "" || variables[0].Name == "arr_0") {
-		if q.bare == "" {
-			return nil, fmt.Errorf("the file holds one array with no name; name the arrays, as in numpy.savez(file, %s=…)", q.keys[0])
+		if !q.bare {
+			return nil, fmt.Errorf("the file holds one array with no name; name the arrays, as in numpy.savez(file, %s=…)", q.main[0])
 		}
-		variables[0].Name = q.bare
+		variables[0].Name = q.main[0]
 	}
 	variables, err := q.unwrap(variables)
 	if err != nil {
@@ -43,7 +43,7 @@ func (q request) fromVariables(variables []*arrays.Variable, format arrays.Forma
 // unwrap opens the one struct that has the matrices, if they are not at the top.
 // Variables beside it still count.
 func (q request) unwrap(variables []*arrays.Variable) ([]*arrays.Variable, error) {
-	isMain := func(v *arrays.Variable) bool { return v.Name == q.keys[0] || q.keys[0] == "A" && v.Name == "Ac" }
+	isMain := func(v *arrays.Variable) bool { return slices.Contains(q.main, v.Name) }
 	if slices.ContainsFunc(variables, isMain) {
 		return variables, nil
 	}
@@ -56,13 +56,13 @@ func (q request) unwrap(variables []*arrays.Variable) ([]*arrays.Variable, error
 		if !slices.ContainsFunc(v.Fields, isMain) {
 			continue
 		} else if holder != nil {
-			return nil, fmt.Errorf("the structs %.40q and %.40q both have %s; save only one", holder.Name, v.Name, q.keys[0])
+			return nil, fmt.Errorf("the structs %.40q and %.40q both have %s; save only one", holder.Name, v.Name, q.main[0])
 		}
 		holder = v
 	}
 	if holder == nil {
-		if faults != nil && (q.bare != "" || q.keys[0] == "A") {
-			return nil, fmt.Errorf("%s is missing, and %w", q.keys[0], errors.Join(faults...))
+		if faults != nil {
+			return nil, fmt.Errorf("%s is missing, and %w", q.main[0], errors.Join(faults...))
 		}
 		return variables, nil
 	}

@@ -38,8 +38,8 @@ func readArrays(ctx context.Context, r io.Reader, format arrays.Format, spec Spe
 		return Report{}, w.explain(errors.New("there is no matrix of samples, nor several vectors of one length"), a)
 	}
 	spec.Delimiter, spec.Decimal = '\t', '.'
-	// The order of a file's variables is an accident.
-	spec.NamesOnly = spec.NamesOnly || len(a.parts) > 1 && len(variables) > 1
+	// The order of variables is an accident, unless numpy.savez numbered them.
+	spec.NamesOnly = spec.NamesOnly || len(a.parts) > 1 && len(variables) > 1 && variables[0].Name != "arr_0"
 	t, err := open(ctx, a.lines(), spec)
 	if err != nil {
 		return Report{}, w.explain(err, a)
@@ -77,7 +77,7 @@ func (w *workspace) gather(prefix string, variables []*arrays.Variable) {
 			w.names = append(w.names, v.Text)
 		case !v.IsNumeric() || v.Len() < 2:
 		case len(v.Squeezed().Shape) > 2:
-			w.faults = append(w.faults, fmt.Sprintf("%.40q is left out: it is %s; reshape it to have one sample a row", cmp.Or(path, "the array"), spellShape(v.Shape)))
+			w.faults = append(w.faults, fmt.Sprintf("%.40s is left out: it is %s; reshape it to have one sample a row", cmp.Or(path, "the array"), spellShape(v.Shape)))
 		default:
 			w.signals = append(w.signals, signalArray{v.Squeezed(), path})
 		}
@@ -123,7 +123,10 @@ func (w *workspace) arrange(spec Spec) (best arrangement) {
 		for _, samples := range w.lengths() {
 			for _, usual := range []bool{false, true} {
 				a := w.table(samples, spare, usual)
-				if m := bestMatch(a.titles, spec.Namings); m.found > found && (spare == 0 || m.complete()) || len(best.titles) < 2 && found == 0 && spare == 0 && len(a.titles) > 1 {
+				m := bestMatch(a.titles, spec.Namings)
+				first := found == 0 && len(best.titles) < 2 && len(a.titles) > 1
+				// A sample is dropped only if that completes the table.
+				if spare == 0 && first || m.found > found && (spare == 0 || m.complete()) {
 					best, found = a, m.found
 				}
 			}
@@ -178,8 +181,11 @@ func (w *workspace) table(samples, spare int, usual bool) arrangement {
 		if given := w.namesFor(width); given != nil && !usual {
 			a.titles = append(a.titles, given...)
 		} else if numbered {
+			if name = cmp.Or(name, "column"); strings.ContainsAny(name[len(name)-1:], "0123456789") {
+				name += "_"
+			}
 			for i := range width {
-				a.titles = append(a.titles, cmp.Or(name, "column")+strconv.Itoa(i+1))
+				a.titles = append(a.titles, name+strconv.Itoa(i+1))
 			}
 		} else {
 			a.titles = append(a.titles, name)
@@ -215,7 +221,7 @@ func (a arrangement) doubts() (warnings []string) {
 		if time, width := s.axes(a.samples); s.Shape[time] > a.samples {
 			longer = append(longer, s.path)
 		} else if width == a.samples {
-			warnings = append(warnings, fmt.Sprintf("%.40q is square, and is read with one sample a row", cmp.Or(s.path, "the array")))
+			warnings = append(warnings, fmt.Sprintf("%.40s is square, and is read with one sample a row", cmp.Or(s.path, "the array")))
 		}
 	}
 	if longer != nil {
