@@ -8,17 +8,34 @@ type grid struct {
 	data  []float64
 }
 
+// packer builds a grid in blocks, since growing one slice would take several times
+// its final size.
+type packer struct {
+	shape  []int
+	blocks [][]float64
+	last   []float64
+}
+
+// blockLength makes blocks few, but small enough for their memory to be used again.
+const blockLength = 1 << 16
+
 // push adds a member of the given shape.
-func (g *grid) push(shape []int, data ...float64) {
-	if g.shape == nil {
-		g.shape = append([]int{0}, shape...)
+func (p *packer) push(shape []int, data ...float64) {
+	if p.shape == nil {
+		p.shape = append([]int{0}, shape...)
 	}
-	// Append grows by quarters, which would leave four times the size in garbage.
-	if len(g.data)+len(data) > cap(g.data) {
-		g.data = slices.Grow(g.data, max(len(g.data), len(data)))
+	if len(p.last) >= blockLength {
+		p.blocks, p.last = append(p.blocks, p.last), make([]float64, 0, len(p.last))
 	}
-	g.shape[0]++
-	g.data = append(g.data, data...)
+	p.shape[0]++
+	p.last = append(p.last, data...)
+}
+
+func (p *packer) grid() grid {
+	if p.blocks == nil {
+		return grid{p.shape, p.last}
+	}
+	return grid{p.shape, slices.Concat(append(p.blocks, p.last)...)}
 }
 
 // lastFirst returns g with its last axis moved to the front.

@@ -138,6 +138,19 @@ func TestUnusedKeysAreNotHeld(t *testing.T) {
 	}
 }
 
+func TestLongListsKeepTheirOrder(t *testing.T) {
+	text := []byte(`{"A": [0`)
+	for i := 1; i <= 2*blockLength; i++ {
+		text = fmt.Append(text, ",", i)
+	}
+	g, _ := testkit.Must(decode(string(text) + "]}"))["A"].(grid)
+	for i := range 2*blockLength + 1 {
+		if g.data[i] != float64(i) {
+			t.Fatalf("number %d is %v", i, g.data[i])
+		}
+	}
+}
+
 // The parser must agree with the standard one on what is JSON, and on its value.
 func FuzzJSON(f *testing.F) {
 	for _, seed := range []string{`[[1, 2], [3], 4]`, `[1, [2]]`, `[[], []]`, `{"a\"\\": [true, null, "é\u00e9"]}`, `-0.5e+3`, `01`, `[1,]`, `1.`} {

@@ -3,6 +3,7 @@ package files
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -29,6 +30,11 @@ func (s shape) matrix(name string, value any) (*mat.Dense, error) {
 		rows = 1
 	case rows == 0:
 		return nil, fmt.Errorf("%s is empty", name)
+	}
+	// Sharing the numbers of a sound grid halves the memory of a long horizon.
+	if g, _ := value.(grid); len(g.shape) == 2 && s.null == 0 && !slices.ContainsFunc(g.data, notFinite) {
+		m := mat.NewDense(rows, g.shape[1], g.data)
+		return m, valid.Shape(name, m, s.rows, s.cols)
 	}
 	if _, nested := length(item(value, 0)); !nested && s.rows == 1 {
 		value, rows = []any{value}, 1
@@ -75,8 +81,10 @@ func (s shape) entry(row any, j int) (float64, bool) {
 	if s.null != 0 && (entry == nil || math.IsNaN(number) || number == s.null) {
 		return s.null, true
 	}
-	return number, ok && !math.IsNaN(number) && !math.IsInf(number, 0)
+	return number, ok && !notFinite(number)
 }
+
+func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 
 func describe(value any) string {
 	switch v := value.(type) {
@@ -109,7 +117,7 @@ func Rows(m mat.Matrix) [][]float64 {
 
 // Finite returns v as JSON can hold it: nil, for null, if it is not finite.
 func Finite(v float64) *float64 {
-	if math.IsInf(v, 0) || math.IsNaN(v) {
+	if notFinite(v) {
 		return nil
 	}
 	return &v

@@ -119,7 +119,7 @@ func (p *parser) list(depth int, keep bool) any {
 		p.members(']', func() { p.value(depth+1, false) })
 		return nil
 	}
-	var packed grid
+	var packed packer
 	var loose []any
 	p.members(']', func() {
 		if b := p.next(); loose == nil && len(packed.shape) < 2 && (b == '-' || '0' <= b && b <= '9') {
@@ -132,13 +132,14 @@ func (p *parser) list(depth int, keep bool) any {
 			packed.push(g.shape, g.data...)
 			return
 		}
-		count, _ := length(packed)
+		before := packed.grid()
+		count, _ := length(before)
 		if p.hold(itemCost * (1 + count)); p.err == nil {
-			loose, packed = append(append(loose, items(packed)...), member), grid{}
+			loose, packed = append(append(loose, items(before)...), member), packer{}
 		}
 	})
 	if packed.shape != nil {
-		return packed
+		return packed.grid()
 	}
 	return loose
 }
