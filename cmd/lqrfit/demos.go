@@ -41,7 +41,7 @@ var marks = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "bar": 
 
 func (d *demoFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringArrayVar(&d.paths, "demos", nil, "the demonstrations: one or more text or .xlsx `files` with a (state, input) pair a row, or - for standard input")
+	flags.StringArrayVar(&d.paths, "demos", nil, "the demonstrations: one or more text, .xlsx, .mat or NumPy `files` with a (state, input) pair a row, or - for standard input")
 	flags.BoolVar(&d.sideBySide, "side-by-side", false, "join the files of --demos row by row, even if their columns overlap")
 	flags.StringSliceVar(&d.stateColumns, "state-columns", nil, "the `names` of the states' columns, or numbers such as $2, in the system's order")
 	flags.StringSliceVar(&d.inputColumns, "input-columns", nil, "the `names` of the inputs' columns, or numbers such as $4, in the system's order")

@@ -18,7 +18,7 @@ import (
 func fileFlag(cmd *cobra.Command, path *string, name, usage string, required bool) {
 	cmd.Flags().StringVar(path, name, "", usage)
 	// These fail only for a flag that does not exist.
-	_ = cmd.MarkFlagFilename(name, "json")
+	_ = cmd.MarkFlagFilename(name, "json", "mat", "npz", "npy", "gz")
 	if required {
 		_ = cmd.MarkFlagRequired(name)
 	}
@@ -62,7 +62,7 @@ type common struct {
 
 func (c *common) addSystem(cmd *cobra.Command) {
 	cmd.Flags().SortFlags = false
-	fileFlag(cmd, &c.system, "system", "the plant, as a JSON `file` (required)", true)
+	fileFlag(cmd, &c.system, "system", "the plant, as a JSON, .mat or .npz `file` (required)", true)
 }
 
 func (c *common) addJSON(cmd *cobra.Command) {

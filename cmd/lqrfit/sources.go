@@ -77,11 +77,28 @@ func open(cmd *cobra.Command, path string) (r io.ReadCloser, reopens bool, err e
 		return interruptible(cmd.Context(), func() (io.ReadCloser, error) { return io.NopCloser(cmd.InOrStdin()), nil }), false, nil
 	}
 	openFile := func() (io.ReadCloser, error) { return os.Open(path) }
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
 		return interruptible(cmd.Context(), openFile), false, nil
 	}
-	r, err = openFile()
+	if r, err = openFile(); info != nil && statusOf(cmd).terminal {
+		r = &metered{ReadCloser: r, status: statusOf(cmd), size: info.Size()}
+	}
 	return r, true, err
+}
+
+// metered reports how much of a file has been read.
+type metered struct {
+	io.ReadCloser
+	status     *statusLine
+	done, size int64
+}
+
+func (m *metered) Read(p []byte) (int, error) {
+	n, err := m.ReadCloser.Read(p)
+	m.done += int64(n)
+	m.status.report("%d of %d MB", m.done>>20, m.size>>20)
+	return n, err
 }
 
 // interruptible opens and reads a stream through a pipe, so that ctx can end the

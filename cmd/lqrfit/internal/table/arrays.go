@@ -34,7 +34,7 @@ func readArrays(ctx context.Context, r io.Reader, format arrays.Format, spec Spe
 	var w workspace
 	w.gather("", variables)
 	a := w.arrange(spec)
-	if len(a.titles) < 2 {
+	if len(a.titles) < leastColumns(spec) {
 		return Report{}, w.explain(errors.New("there is no matrix of samples, nor several vectors of one length"), a)
 	}
 	spec.Delimiter, spec.Decimal = '\t', '.'
@@ -46,6 +46,14 @@ func readArrays(ctx context.Context, r io.Reader, format arrays.Format, spec Spe
 	}
 	t.warnings = append(t.warnings, a.doubts()...)
 	return t.stream(ctx, emit)
+}
+
+// leastColumns is a state and an input, unless the table is only a part of the log.
+func leastColumns(spec Spec) int {
+	if spec.part != nil {
+		return 1
+	}
+	return 2
 }
 
 // workspace holds what a file offers for a log.
@@ -124,7 +132,7 @@ func (w *workspace) arrange(spec Spec) (best arrangement) {
 			for _, usual := range []bool{false, true} {
 				a := w.table(samples, spare, usual)
 				m := bestMatch(a.titles, spec.Namings)
-				first := found == 0 && len(best.titles) < 2 && len(a.titles) > 1
+				first := found == 0 && len(best.titles) < leastColumns(spec) && len(a.titles) >= leastColumns(spec)
 				// A sample is dropped only if that completes the table.
 				if spare == 0 && first || m.found > found && (spare == 0 || m.complete()) {
 					best, found = a, m.found
