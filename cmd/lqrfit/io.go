@@ -84,16 +84,26 @@ func (c *common) readSystem(cmd *cobra.Command, otherInputs ...string) (*files.S
 
 // checkOutput is output.Check, with a file that the shell has put behind standard input.
 func checkOutput(cmd *cobra.Command, path, format string, others ...string) error {
+	if path == standardOutput {
+		return nil
+	}
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && slices.Contains(others, standardInput) && output.Is(path, cmd.InOrStdin()) {
 		return fmt.Errorf("will not write to %s: this command also uses that file, as its standard input", path)
 	}
 	return output.Check(path, format, others...)
 }
 
+const standardOutput = "-"
+
+// isPrinted reports whether path stands for standard output.
+func isPrinted(cmd *cobra.Command, path string) bool {
+	return path == standardOutput || output.Is(path, cmd.OutOrStdout())
+}
+
 // write sends what produce writes to the file at path, or to standard output if
 // path is empty or leads there.
 func write(cmd *cobra.Command, path string, produce func(io.Writer) error) error {
-	if path != "" && !output.Is(path, cmd.OutOrStdout()) {
+	if path != "" && !isPrinted(cmd, path) {
 		return output.Write(cmd.Context(), path, produce)
 	}
 	statusOf(cmd).pause()
@@ -105,7 +115,7 @@ func write(cmd *cobra.Command, path string, produce func(io.Writer) error) error
 func (c *common) deliver(cmd *cobra.Command, answer any, describe func(*page)) error {
 	asJSON := func(w io.Writer) error { return files.Encode(w, answer) }
 	if c.output != "" {
-		if err := write(cmd, c.output, asJSON); err != nil || output.Is(c.output, cmd.OutOrStdout()) {
+		if err := write(cmd, c.output, asJSON); err != nil || isPrinted(cmd, c.output) {
 			return err
 		}
 	}

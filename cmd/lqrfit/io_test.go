@@ -30,6 +30,13 @@ func TestRedirectedFilesAreSpared(t *testing.T) {
 	}
 }
 
+func TestDashIsStandardOutput(t *testing.T) {
+	workspace(t, nil)
+	if got, want := succeed(t, "lqr --system aircraft.json -o -"), succeed(t, "lqr --system aircraft.json --json"); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestSchedulesAreWrittenAsTheyWouldBeWhole(t *testing.T) {
 	workspace(t, map[string]string{"s.json": `{"A": [[1, 1], [0, 1]], "B": [[0], [1]], "Q": [[1, 0], [0, 1]], "R": 1, "horizon": 2}`})
 	// At the last step P⁺ is Q, so K is -BᵀA/2.

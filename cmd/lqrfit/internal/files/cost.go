@@ -59,6 +59,9 @@ func (s *System) crossTermKey(c riccati.Cost) string {
 	case useS && oursErr == nil && theirsErr == nil && !mat.Equal(ours, theirs):
 		s.warn("S and N differ, and S is used as the cross term")
 		return "S"
+	case useS && n == m && s.fields.isMATLAB():
+		s.warn("S is used as the cross term of the cost; if it is the solution that MATLAB's lqr returns, save the system without it")
+		return "S"
 	case useS:
 		return "S"
 	case !s.Has("N"):

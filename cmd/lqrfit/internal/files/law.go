@@ -11,7 +11,9 @@ var (
 	// gainTerm matches K times the state, as in -Kx, K_t x_t or -K(x - r), and its sign.
 	gainTerm = regexp.MustCompile(`(?:^|=|([-+]))(\(?)k(?:_\w+?|\[\w\]|\(\w\))?\(?x`)
 	// errorTerm matches K(r - x), which is negative feedback too.
-	errorTerm = regexp.MustCompile(`(?:^|=|\+)k\(\w+-x\)`)
+	errorTerm = regexp.MustCompile(`(?:^|=|\+)k\(\w+(?:\(\w\)|\[\w\])?-x(?:\(\w\)|\[\w\]|_[tk])?\)`)
+	// unclear matches a law whose left side is more than the input, or in which K first meets a reference.
+	unclear = regexp.MustCompile(`^[^=]*[-+][^=]*=|k\(x_?(?:r|d|sp|target|goal|star)`)
 )
 
 // law holds the signs by which a file's K and offset enter u.
@@ -27,7 +29,7 @@ func readLaw(o object) (l law, understood bool) {
 	switch {
 	case errorTerm.MatchString(text):
 		l.gain = -1
-	case at == nil:
+	case at == nil || unclear.MatchString(text):
 		return l, false
 	case at[2] >= 0 && text[at[2]] == '-':
 		l.gain = -1

@@ -37,6 +37,7 @@ func readArrays(ctx context.Context, r io.Reader, format arrays.Format, spec Spe
 	if len(a.titles) < leastColumns(spec) {
 		return Report{}, w.explain(errors.New("there is no matrix of samples, nor several vectors of one length"), a)
 	}
+	picked := spec.NamesOnly
 	spec.Delimiter, spec.Decimal = '\t', '.'
 	// The order of variables is an accident, unless numpy.savez numbered them.
 	spec.NamesOnly = spec.NamesOnly || len(a.parts) > 1 && len(variables) > 1 && variables[0].Name != "arr_0"
@@ -44,7 +45,16 @@ func readArrays(ctx context.Context, r io.Reader, format arrays.Format, spec Spe
 	if err != nil {
 		return Report{}, w.explain(err, a)
 	}
-	t.warnings = append(t.warnings, a.doubts()...)
+	if doubt := a.cutShort(t.columns); doubt != "" && !picked && spec.Selector == nil {
+		return Report{}, errors.New(doubt)
+	} else if doubt != "" && !picked {
+		t.warnings = append(t.warnings, doubt)
+	}
+	// Anything longer than a row could be another log, whereas a matrix of the plant is not.
+	if others := w.leftOut(a, len(t.columns)); others != "" {
+		t.warnings = append(t.warnings, others)
+	}
+	t.warnings, t.notes = append(t.warnings, a.doubts()...), append(t.notes, a.notes...)
 	return t.stream(ctx, emit)
 }
 
@@ -98,20 +108,28 @@ func spellShape(shape []int) string {
 
 // explain adds to err what the file holds besides the table a.
 func (w *workspace) explain(err error, a arrangement) error {
-	var others []string
-	for _, s := range w.signals {
-		if !slices.Contains(s.Shape, a.samples) {
-			others = append(others, fmt.Sprintf("%s (%s)", s.path, spellShape(s.Shape)))
-		}
-	}
 	notes := w.faults[:min(len(w.faults), 5)] // enough to show the cause
-	if others != nil {
-		notes = append([]string{fmt.Sprintf("These do not have %d samples, and are left out: %s", a.samples, list(others))}, notes...)
+	if others := w.leftOut(a, 0); others != "" {
+		notes = append([]string{others}, notes...)
 	}
 	for _, note := range notes {
 		err = fmt.Errorf("%w\n%s", err, note)
 	}
 	return err
+}
+
+// leftOut names the arrays with an axis over so long that are not in the table a, or returns "".
+func (w *workspace) leftOut(a arrangement, over int) string {
+	var others []string
+	for _, s := range w.signals {
+		if slices.Max(s.Shape) > over && !slices.Contains(a.parts, s) {
+			others = append(others, fmt.Sprintf("%s (%s)", s.path, spellShape(s.Shape)))
+		}
+	}
+	if others == nil {
+		return ""
+	}
+	return fmt.Sprintf("these do not have %d samples, and are left out: %s", a.samples, list(others))
 }
 
 // arrangement is one way to see a workspace as a table.
@@ -121,6 +139,25 @@ type arrangement struct {
 	titles  []string
 	// untitled says that the table is a single matrix, to be read by position.
 	untitled bool
+	// numbered holds, for each part, whether its titles are just its name and a number.
+	numbered []bool
+	notes    []string
+}
+
+// cutShort tells of a numbered matrix of which only some columns are read, or returns "".
+// Nothing shows that those are the right ones: the first is often the time.
+func (a arrangement) cutShort(columns []int) string {
+	from := 0
+	for i, s := range a.parts {
+		_, width := s.axes(a.samples)
+		used := len(slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return column < from || column >= from+width }))
+		if a.numbered[i] && !a.untitled && used > 0 && used < width {
+			return fmt.Sprintf("%.40s has %d signals, but only %d would be read; pick among %s with --state-columns and --input-columns",
+				cmp.Or(s.path, "the array"), width, used, list(a.titles[from:from+width]))
+		}
+		from += width
+	}
+	return ""
 }
 
 // arrange returns the table that has most of the wanted names. Of equals it takes
@@ -186,8 +223,12 @@ func (w *workspace) table(samples, spare int, usual bool) arrangement {
 		} else if usual && short != "" {
 			name, numbered = short, true
 		}
-		if given := w.namesFor(width); given != nil && !usual {
+		given := w.namesFor(width)
+		listed := given != nil && !usual && a.owns(s, width)
+		a.numbered = append(a.numbered, numbered && !listed)
+		if listed {
 			a.titles = append(a.titles, given...)
+			a.notes = append(a.notes, fmt.Sprintf("the signals of %.40s are named by the file's list: %s", s.path, list(given)))
 		} else if numbered {
 			if name = cmp.Or(name, "column"); strings.ContainsAny(name[len(name)-1:], "0123456789") {
 				name += "_"
@@ -200,6 +241,16 @@ func (w *workspace) table(samples, spare int, usual bool) arrangement {
 		}
 	}
 	return a
+}
+
+// owns reports whether a list of so many names can only be meant for s: whether no
+// other part is as wide, or s alone among those has a usual name.
+func (a arrangement) owns(s signalArray, width int) bool {
+	usual := func(s signalArray) bool { return usualNames[strings.ToLower(s.Name)] != "" }
+	return !slices.ContainsFunc(a.parts, func(other signalArray) bool {
+		_, its := other.axes(a.samples)
+		return other != s && its == width && (usual(other) || !usual(s))
+	})
 }
 
 // namesFor returns the file's list of that many names, if it has just one.

@@ -24,7 +24,7 @@ func refuseBinary(start []byte) error {
 	}
 	text, err := io.ReadAll(Decode(bytes.NewReader(start)))
 	if bytes.ContainsFunc(text, func(r rune) bool { return r < '\a' }) {
-		return errors.New("this is a binary file, not a table; export it as CSV or .xlsx")
+		return errors.New("this is a binary file, not a table; export it as CSV or .xlsx, or from MATLAB with save(name, '-v7')")
 	}
 	return err
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -21,14 +23,19 @@ const (
 type ending struct {
 	recent [endingRows]line
 	first  line
-	// sums has a total for each column read, and last the values in the last row.
-	sums, last []float64
+	// sums has a total for each column read, and latest the values in the recent rows.
+	sums, latest []float64
 	// usualTail is a length that the last cell's tail reaches in most rows.
 	usualTail int
+	// whole says that the last column holds whole numbers, all of whose digits count as the tail.
+	whole bool
 }
 
 // tail is the length of a number from its decimal mark or exponent on.
-func tail(cell string) int {
+func (e *ending) tail(cell string) int {
+	if e.whole {
+		return len(strings.TrimLeft(cell, "+-"))
+	}
 	if at := strings.IndexAny(cell, ".,eE"); at >= 0 {
 		return len(cell) - at
 	}
@@ -36,13 +43,14 @@ func tail(cell string) int {
 }
 
 func (r *reader) surveyEnding(rows [][]string) {
-	r.sums, r.last = make([]float64, len(r.columns)), make([]float64, len(r.columns))
+	r.sums, r.latest = make([]float64, len(r.columns)), make([]float64, endingRows*len(r.columns))
 	if len(rows) < minHabitRows {
 		return
 	}
+	r.whole = !slices.ContainsFunc(rows, func(cells []string) bool { return r.tail(cells[len(cells)-1]) > 0 })
 	tails := make([]int, len(rows))
 	for i, cells := range rows {
-		tails[i] = tail(cells[len(cells)-1])
+		tails[i] = r.tail(cells[len(cells)-1])
 	}
 	slices.Sort(tails)
 	// Where trailing zeros are dropped, one number in ten is shorter by chance.
@@ -55,19 +63,20 @@ func (r *reader) watch(l line) {
 		r.first = l
 	}
 	r.recent[r.rows%endingRows] = l
+	latest := r.latest[r.rows%endingRows*len(r.values):]
 	for i, v := range r.values {
-		r.sums[i], r.last[i] = r.sums[i]+v, v
+		r.sums[i], latest[i] = r.sums[i]+v, v
 	}
 }
 
 // summaryLabel matches what spreadsheets and pandas call a row of statistics.
-var summaryLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum(me|a)?|somme|gesamt|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev)?|count):?$`)
+var summaryLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum(me|a)?|somme|gesamt|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev)?|count)[.:]?( +[(\d].*)?$`)
 
 // endingWarnings tells of a last row that was cut short, and of rows of totals.
 func (r *reader) endingWarnings() (warnings []string) {
 	last := r.recent[(r.rows-1)%endingRows]
 	cells := last.cells(r.delimiter)
-	if end := len(cells) - 1; last.traits().unended && tail(cells[end]) < r.usualTail && (r.spec.part != nil || slices.Contains(r.columns, end)) {
+	if end := len(cells) - 1; last.traits().unended && r.tail(cells[end]) < r.usualTail && (r.spec.part != nil || slices.Contains(r.columns, end)) {
 		warnings = append(warnings, fmt.Sprintf("the file ends in row %d without a line end, and %.40q is shorter than the numbers above it; if it was cut off, delete the row", last.row, cells[end]))
 	}
 	const advice = "but is read as a demonstration; delete it, or start it with #"
@@ -80,19 +89,24 @@ func (r *reader) endingWarnings() (warnings []string) {
 			}
 		}
 	}
-	if r.endsInTotals() {
-		warnings = append(warnings, fmt.Sprintf("row %d holds the totals of the rows above it, %s", last.row, advice))
+	above := slices.Clone(r.sums)
+	for i := r.rows - 1; i >= max(r.rows-endingRows, minHabitRows-1); i-- {
+		values := r.latest[i%endingRows*len(above):][:len(above)]
+		floats.Sub(above, values)
+		if areTotals(values, above) {
+			return append(warnings, fmt.Sprintf("row %d holds the totals of the rows above it, %s", r.recent[i%endingRows].row, advice))
+		}
 	}
 	return warnings
 }
 
-// endsInTotals does not ask it of every column, since nobody adds up the time.
-func (r *reader) endsInTotals() bool {
+// areTotals does not ask it of every column, since nobody adds up the time.
+func areTotals(values, sums []float64) bool {
 	totals := 0
-	for i, v := range r.last {
-		if above := r.sums[i] - v; math.Abs(v-above) < totalTolerance*math.Abs(above) {
+	for i, v := range values {
+		if math.Abs(v-sums[i]) < totalTolerance*math.Abs(sums[i]) {
 			totals++
 		}
 	}
-	return r.rows >= minHabitRows && totals > 1 && 2*totals > len(r.last)
+	return totals > 1 && 2*totals > len(values)
 }

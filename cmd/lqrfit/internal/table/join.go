@@ -50,6 +50,9 @@ func Join(ctx context.Context, tables []Named, how Joining, spec Spec, emit func
 		return Report{}, fmt.Errorf("%s, side by side: %w", name, err)
 	}
 	report = report.of(name)
+	if j.slip != "" {
+		report.Warnings = append(report.Warnings, j.slip)
+	}
 	for _, s := range j.sides {
 		report.Warnings, report.Notes = append(report.Warnings, s.report.Warnings...), append(report.Notes, s.report.Notes...)
 	}
@@ -70,6 +73,10 @@ type joint struct {
 	// headed says that the header was given since the last break.
 	headed bool
 	rows   int
+	// strides holds the lines from each table's first row to its second, and slip tells
+	// of the first place where one table alone departs from that.
+	strides []int
+	slip    string
 	// fault, unless it is nil, is why no more rows come.
 	fault error
 }
@@ -211,17 +218,27 @@ func (j *joint) checkTwins(cells []string) error {
 
 // advance moves every table to its next row, or sets the fault.
 func (j *joint) advance() {
-	var ended, going *side
-	for _, s := range j.sides {
+	var ended, going, gapped *side
+	gaps := 0
+	for k, s := range j.sides {
+		before := s.current.row
 		switch more := s.advance(); {
 		case s.err != nil:
 			j.fault = s.err
 			return
 		case more:
 			going, j.headed = s, j.headed && s.follows
+			if stride := s.current.row - before; j.rows == 1 {
+				j.strides = append(j.strides, stride)
+			} else if k < len(j.strides) && stride != j.strides[k] {
+				gapped, gaps = s, gaps+1
+			}
 		default:
 			ended = s
 		}
+	}
+	if j.slip == "" && gaps > 0 && gaps < len(j.sides) {
+		j.slip = fmt.Sprintf("%s alone has a gap before row %d; if a sample is missing there, the rows after it are wrongly paired", gapped.Name, gapped.current.row)
 	}
 	if going == nil {
 		j.fault = io.EOF
