@@ -17,6 +17,10 @@
 // averages over that prior, for cheaper policies, error bars, and the reach of a
 // hundred states. [Check] asks whether a given gain is optimal.
 //
+// [InferExpert] finds whether a log in time order shows saturation, a delay, or
+// coloured or sensor noise, for any of the methods to allow for. [Robustness]
+// demands margins of the closed loop.
+//
 // The functions are safe for concurrent use and leave their arguments
 // unchanged. A seed gives the same result on any number of cores.
 package fit

@@ -43,7 +43,7 @@ func main() {
 
 // softMemoryLimit makes the collector work harder rather than let the heap double past
 // 4 GB, within which the stated limits hold. Work that needs more still gets it.
-const softMemoryLimit = 2200 << 20
+const softMemoryLimit = 1800 << 20
 
 // The exit codes.
 const (

@@ -41,9 +41,9 @@ func (u unknown) packing() float64 {
 }
 
 type stageProgram struct {
-	cost, value, next int   // the matrices that M involves
-	variables         []int // their unknowns, ascending
-	slots             []int // for each pair of those, its place in the objective's matrix
+	cost, value, next int     // the matrices that M involves
+	variables         []int   // their unknowns, ascending
+	slots             []int32 // for each pair of those, its place in the objective's matrix
 }
 
 // valueIndex returns where the P of stage t stands in the list of matrices. A
@@ -154,28 +154,42 @@ func (p *Program) addCones(blocks []model.Block) (err error) {
 	return err
 }
 
-// addObjective finds the sparsity of the objective's matrix.
+// addObjective finds the sparsity of the objective's matrix. Over a long horizon
+// its index fills much of memory, so that is counted first, and allocated once.
 func (p *Program) addObjective() {
 	size := len(p.unknowns)
-	columns := make([][]int, size)
+	lists := make([][][]int, size) // for each variable, those up to it in each of its stages
 	for _, s := range p.stages {
 		for k, v := range s.variables {
-			columns[v] = append(columns[v], s.variables[:k+1]...)
+			lists[v] = append(lists[v], s.variables[:k+1])
 		}
 	}
-	h := &conic.Matrix{Rows: size, Cols: size, ColStart: []int{0}}
-	for v, rows := range columns {
+	var rows []int
+	column := func(v int) []int {
+		rows = rows[:0]
+		for _, list := range lists[v] {
+			rows = append(rows, list...)
+		}
 		slices.Sort(rows)
-		columns[v] = slices.Compact(rows)
-		h.RowIndex = append(h.RowIndex, columns[v]...)
-		h.ColStart = append(h.ColStart, len(h.RowIndex))
+		return slices.Compact(rows)
+	}
+	h := &conic.Matrix{Rows: size, Cols: size, ColStart: make([]int, size+1)}
+	for v := range size {
+		h.ColStart[v+1] = h.ColStart[v] + len(column(v))
+	}
+	h.RowIndex = make([]int, h.ColStart[size])
+	for v := range size {
+		copy(h.RowIndex[h.ColStart[v]:], column(v))
 	}
 	for t := range p.stages {
 		s := &p.stages[t]
+		s.slots = make([]int32, 0, conic.PackedLen(len(s.variables)))
 		for k, v := range s.variables {
+			at := h.ColStart[v]
 			for _, row := range s.variables[:k+1] {
-				at, _ := slices.BinarySearch(columns[v], row)
-				s.slots = append(s.slots, h.ColStart[v]+at)
+				further, _ := slices.BinarySearch(h.RowIndex[at:h.ColStart[v+1]], row)
+				at += further
+				s.slots = append(s.slots, int32(at))
 			}
 		}
 	}
