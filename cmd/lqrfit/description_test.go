@@ -54,6 +54,17 @@ func TestRigsGiveTheirTrueGain(t *testing.T) {
 	}
 }
 
+// These files lack their saturated rows, and nothing marks the gaps.
+func TestPreparedRigsAreNotSpoiltByInference(t *testing.T) {
+	for _, rig := range []string{"acrobot", "pendubot", "pendulum", "qube"} {
+		file := func(name string) string { return Shared(t, "rigs", rig, name) }
+		want := Records[reply](t, file("true-policy.json"))[0].K[0]
+		if got, _, stderr := described(t, "fit --cross-term", "--system", file("system.json"), "--demos", file("prepared.csv")); !near(got.K, want, 0.01) {
+			t.Errorf("%s: got %v, want %v\n%s", rig, got.K, want, stderr)
+		}
+	}
+}
+
 const (
 	logHeader  = "time,run,note,Angle [rad],torque\n"
 	cartPlant  = `"A": [[1, 0.1], [0, 1]], "B": [[0.005], [0.1]], "dt": 0.1, "states": ["angle", "speed"], "inputs": ["torque"]`

@@ -44,6 +44,7 @@ func (s *search) run(ctx context.Context) *account {
 		return plain
 	}
 
+	s.wanted.NoisyStates = s.wanted.NoisyStates && !s.immune(plain)
 	// Either kind of noise can pass for a delay, or hide one, so delays are tried with each.
 	jittery, noises := s.jittery(), s.noises()
 	var starts []*account

@@ -95,6 +95,33 @@ func (s *series) jittery() bool {
 	return false
 }
 
+// immune reports whether a fits so closely that sensor noise cannot matter, while
+// weak instruments still could. Even if one state's noise were all of the residual, it
+// would weaken that state's gain by no more than the residual's share of what that
+// state alone explains. This is Frisch's bound.
+func (s *series) immune(a *account) bool {
+	const harmless = 0.02
+	n := s.X.Cols
+	inverse := dense.Identity(n)
+	if s.basis.Rows < n || !s.basis.Clone().Solve(inverse) {
+		return false
+	}
+	for _, l := range a.laws {
+		free := s.scatterOf(l, true)
+		root := factor(free.gram)
+		if root == nil {
+			return false
+		}
+		spread := dense.Product(inverse, root.CholeskySolve(inverse.T()))
+		for j, k := range dense.Product(inverse, dense.Column(l.gain())).Data[:s.Plant.Rows] {
+			if !(free.squares*spread.At(j, j) < harmless*k*k) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // unwhitened returns the account that stands in for a if the sensors are noisy and
 // the noise is coloured too. Whitening would raise the sensors' noise above the
 // states, and several gains would then fit. So the colour is left for the blocks
