@@ -226,17 +226,18 @@ func (w *workspace) table(samples, spare int, usual bool) arrangement {
 		given := w.namesFor(width)
 		listed := given != nil && !usual && a.owns(s, width)
 		a.numbered = append(a.numbered, numbered && !listed)
-		if listed {
+		switch {
+		case listed:
 			a.titles = append(a.titles, given...)
 			a.notes = append(a.notes, fmt.Sprintf("the signals of %.40s are named by the file's list: %s", s.path, list(given)))
-		} else if numbered {
+		case numbered:
 			if name = cmp.Or(name, "column"); strings.ContainsAny(name[len(name)-1:], "0123456789") {
 				name += "_"
 			}
 			for i := range width {
 				a.titles = append(a.titles, name+strconv.Itoa(i+1))
 			}
-		} else {
+		default:
 			a.titles = append(a.titles, name)
 		}
 	}
