@@ -110,11 +110,7 @@ func (m *Matrix) SetBlock(i, j int, a *Matrix) *Matrix {
 
 // Transpose sets m to aᵀ and returns m.
 func (m *Matrix) Transpose(a *Matrix) *Matrix {
-	for i := range a.Rows {
-		for j, v := range a.Row(i) {
-			m.Data[j*m.Cols+i] = v
-		}
-	}
+	kernel.TransposeInto(m.Data, a.Rows, a.Cols, a.Data, a.Cols)
 	return m
 }
 

@@ -1,6 +1,6 @@
-// Package kernel holds the two hand-written routines on which fitting spends
-// its time: the matrix product and the Cholesky factorisation. Its benchmarks
-// time each beside gonum's.
+// Package kernel holds the hand-written routines on which fitting spends its
+// time: the matrix product, the transpose and the Cholesky factorisation. Its
+// benchmarks time each beside gonum's.
 //
 // Matrices are row-major slices with a stride. Callers check shapes.
 package kernel
@@ -40,36 +40,42 @@ func Gemm(transA, transB bool, m, n, k int, alpha float64, a []float64, lda int,
 	switch {
 	case !transB:
 		_ = b[(k-1)*ldb+n-1]
-		gemm(m, n, k, alpha, &a[0], rowStep, colStep, &b[0], ldb, beta, &c[0], ldc)
+		gemmByStrips(m, n, k, alpha, &a[0], rowStep, colStep, b, ldb, beta, c, ldc)
 	case k*n <= 32:
 		var bt [32]float64
-		transposeInto(bt[:], n, k, b, ldb)
+		TransposeInto(bt[:], n, k, b, ldb)
 		gemm(m, n, k, alpha, &a[0], rowStep, colStep, &bt[0], n, beta, &c[0], ldc)
 	default:
 		gemmByPanels(m, n, k, alpha, a, rowStep, colStep, b, ldb, beta, c, ldc)
 	}
 }
 
+// stripWidth is the most columns that gemm512 holds in its registers.
+const stripWidth = 32
+
+// gemmByStrips is gemm with the widest vectors that the columns can fill.
+func gemmByStrips(m, n, k int, alpha float64, a *float64, rowStep, colStep int, b []float64, ldb int, beta float64, c []float64, ldc int) {
+	if !wide || n <= 4 {
+		gemm(m, n, k, alpha, a, rowStep, colStep, &b[0], ldb, beta, &c[0], ldc)
+		return
+	}
+	for j := 0; j < n; j += stripWidth {
+		gemm512(m, min(stripWidth, n-j), k, alpha, a, rowStep, colStep, &b[j], ldb, beta, &c[j], ldc)
+	}
+}
+
 // gemmByPanels multiplies by bᵀ, transposing one panel at a time on the stack.
 func gemmByPanels(m, n, k int, alpha float64, a []float64, rowStep, colStep int, b []float64, ldb int, beta float64, c []float64, ldc int) {
-	const width, depth = 8, 64
+	const width, depth = stripWidth, 32
 	var panel [width * depth]float64
 	for l := 0; l < k; l += depth {
 		d := min(depth, k-l)
 		for j := 0; j < n; j += width {
 			w := min(width, n-j)
-			transposeInto(panel[:], w, d, b[j*ldb+l:], ldb)
-			gemm(m, w, d, alpha, &a[l*colStep], rowStep, colStep, &panel[0], w, beta, &c[j], ldc)
+			TransposeInto(panel[:], w, d, b[j*ldb+l:], ldb)
+			gemmByStrips(m, w, d, alpha, &a[l*colStep], rowStep, colStep, panel[:], w, beta, c[j:], ldc)
 		}
 		beta = 1
-	}
-}
-
-func transposeInto(dst []float64, rows, cols int, src []float64, stride int) {
-	for i := range rows {
-		for j, v := range src[i*stride : i*stride+cols] {
-			dst[j*rows+i] = v
-		}
 	}
 }
 
