@@ -9,6 +9,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/internal/parallel"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
@@ -27,6 +28,12 @@ type BayesSettings struct {
 	Chains int
 	// Seed selects the draws.
 	Seed uint64
+
+	// Warm, if not nil, is an earlier result of Bayes for the same plant, with the same
+	// Seed. Its chains then go on from where they ended, which is several times faster.
+	// A chain that the new demonstrations leave far behind starts afresh, and so do all
+	// if the result has been through JSON, which does not keep them.
+	Warm *Result
 
 	// BestEffort makes the context's deadline return the policy of the chains
 	// finished so far, or else of the mode, with Stop set to Deadline. Before the
@@ -66,18 +73,26 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(p.checkBayesian(md), stabilizable(ctx, md)); err != nil {
+	if err := p.checkBayesian(md); err != nil {
 		return nil, err
 	}
 
 	// The constraints are on the policy, and say nothing of the expert.
 	free := *md
 	free.Bounds, free.Demands = model.Unbounded(md.M, md.N), model.Demands{}
-	posterior, err := bayes.NewPosterior(ctx, &free, s.TypicalState, s.TypicalInput)
+	var posterior *bayes.Posterior
+	err = parallel.Do(ctx, s.Workers,
+		func(ctx context.Context) error { return stabilizable(ctx, md) },
+		func(ctx context.Context) (err error) {
+			posterior, err = bayes.NewPosterior(ctx, &free, s.TypicalState, s.TypicalInput)
+			return err
+		})
 	if err != nil {
 		return nil, err
 	}
-	mode := posterior.Mode(ctx, following(s.Progress, PhaseMode, bayes.ModeStarts))
+	phases := new(phaseSet)
+	phases.begin(PhaseMode)
+	mode := posterior.Mode(ctx, s.Workers, following(s.Progress, PhaseMode, bayes.ModeStarts))
 	if mode == nil || ctx.Err() != nil {
 		return nil, cmp.Or(ctx.Err(), errIllConditioned)
 	}
@@ -87,17 +102,27 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 	}
 	estimate := posterior.InUserTerms(mode.Estimate)
 	if sample != nil {
+		phases.begin(PhaseSampling)
 		estimate = posterior.Mean(sample)
 	}
 	late := outOfTime(s.BestEffort, ctx.Err())
 	finish := finishing(ctx, s.BestEffort)
-	proof, err := certify.Near(finish, &free, estimate, descentMargin)
+	best := &candidate{stop: mode.Stop}
+	err = parallel.Do(finish, s.Workers,
+		func(ctx context.Context) (err error) {
+			best.proof, err = certify.Near(ctx, &free, estimate, descentMargin)
+			return err
+		},
+		func(ctx context.Context) error {
+			best.findings = diagnose(ctx, posterior.Model, posterior.Prior, mode)
+			return nil
+		})
 	if err != nil {
 		return nil, err
 	}
-	best := &candidate{proof: proof, stop: mode.Stop, findings: diagnose(finish, posterior.Model, posterior.Prior, mode)}
+	expert := best.proof.Estimate.Gains
 	if md.Bounds.Any || md.Demands.Any() {
-		if best, err = s.comply(ctx, md, best); err != nil {
+		if best, err = s.comply(ctx, md, best, phases); err != nil {
 			return nil, cmp.Or(ctx.Err(), err)
 		}
 		late = outOfTime(s.BestEffort, ctx.Err())
@@ -108,8 +133,10 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 		return nil, err
 	}
 	r.Backend, r.Stop, r.Warnings, r.Unexcited = BuiltIn, Stop(best.stop), best.findings.warnings, best.findings.unexcited
+	r.Phases = phases.list()
 	if sample != nil {
-		r.Uncertainty = (*Uncertainty)(posterior.Uncertainty(finish, sample, proof.Estimate.Gains, best.proof.Estimate.Gains))
+		r.chains = sample.Bookmarks(s.bookmarks())
+		r.Uncertainty = (*Uncertainty)(posterior.Uncertainty(finish, sample, expert, best.proof.Estimate.Gains))
 		if doubt := sample.Doubt(md.M, md.N); doubt != "" {
 			r.Stop, r.Warnings = IterationLimit, append(r.Warnings, Warning{NotConverged, doubt})
 		}
@@ -121,13 +148,13 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 }
 
 // comply is the step of that name for the likelihood and the prior of Bayes.
-func (s BayesSettings) comply(ctx context.Context, md *model.Model, free *candidate) (*candidate, error) {
+func (s BayesSettings) comply(ctx context.Context, md *model.Model, free *candidate, phases *phaseSet) (*candidate, error) {
 	posterior, err := bayes.NewExactPosterior(finishing(ctx, s.BestEffort), md, s.TypicalState, s.TypicalInput)
 	if err != nil {
 		return nil, err
 	}
 	settings := Settings{Seed: s.Seed, BestEffort: s.BestEffort, Workers: s.Workers, Progress: s.Progress}
-	return (&search{md: posterior.Model, settings: settings, regression: posterior.Regression}).comply(ctx, free, posterior.Prior)
+	return (&search{md: posterior.Model, settings: settings, regression: posterior.Regression, phases: phases}).comply(ctx, free, posterior.Prior)
 }
 
 // sample returns the chains, or nil if the mode must serve.
@@ -136,7 +163,9 @@ func (s BayesSettings) sample(ctx context.Context, posterior *bayes.Posterior, m
 		return nil, nil
 	}
 	chains := cmp.Or(s.Chains, defaultChains)
-	sample, err := posterior.Sample(ctx, mode, chains, s.Seed, s.Workers, following(s.Progress, PhaseSampling, chains))
+	sample, err := posterior.Sample(ctx, mode, bayes.Settings{
+		Chains: chains, Workers: s.Workers, Seed: s.Seed, From: s.bookmarks(), Progress: following(s.Progress, PhaseSampling, chains),
+	})
 	if err != nil && !outOfTime(s.BestEffort, err) {
 		return nil, err
 	}
@@ -145,6 +174,8 @@ func (s BayesSettings) sample(ctx context.Context, posterior *bayes.Posterior, m
 	}
 	return sample, nil
 }
+
+func (s BayesSettings) bookmarks() *bayes.Bookmarks { return cmp.Or(s.Warm, &Result{}).chains }
 
 func (s BayesSettings) check(p Problem) (err error) {
 	n, m := p.Plant.Dims()

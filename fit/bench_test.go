@@ -28,9 +28,10 @@ func BenchmarkKalman(b *testing.B) {
 	}
 }
 
-func BenchmarkBayes(b *testing.B) {
+func BenchmarkSize(b *testing.B) {
 	for _, size := range [][2]int{{4, 2}, {10, 3}, {16, 3}, {30, 3}, {50, 5}, {100, 10}} {
 		p := synthetic(1, size[0], size[1], 2*size[0], 0.3).problem()
+		byDefault.benchmark(b, fmt.Sprintf("n=%d/default", size[0]), p)
 		byMode.benchmark(b, fmt.Sprintf("n=%d/mode", size[0]), p)
 		byBayes.benchmark(b, fmt.Sprintf("n=%d/mean", size[0]), p)
 	}
@@ -54,6 +55,9 @@ func BenchmarkRefit(b *testing.B) {
 		p := fit.Problem{Plant: s.problem().Plant, Summary: summarize(s)}
 		byDefault.benchmark(b, fmt.Sprintf("n=%d/N=%d/cold", size[0], size[2]), p)
 		kalman(fit.Settings{Backend: fit.BuiltIn, Warm: previous}).benchmark(b, fmt.Sprintf("n=%d/N=%d/warm", size[0], size[2]), p)
+		previous = Must(byBayes(b.Context(), s.first(size[2]*10/11).problem()))
+		byBayes.benchmark(b, fmt.Sprintf("n=%d/N=%d/bayes/cold", size[0], size[2]), p)
+		bayes(fit.BayesSettings{Warm: previous}).benchmark(b, fmt.Sprintf("n=%d/N=%d/bayes/warm", size[0], size[2]), p)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/lti"
 	"github.com/lqrfit/lqrfit/riccati"
 )
 
@@ -26,16 +27,14 @@ const maxADMMSize = 36
 //
 // If the error is nil, the policy is the optimal policy of the cost in the
 // result, within any bounds and demands, and stable unless it has a horizon: all this has
-// been checked. Kalman refuses a plant with more than 36 states and inputs
-// together, which [Bayes] takes.
+// been checked. The paper's recipe refuses a plant with more than 36 states and
+// inputs together. The default takes any size, and its time then grows as n³.
 func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
 	s, err := settings.resolved()
 	if err != nil {
 		return nil, err
 	}
-	if n, m := p.Plant.Dims(); n+m > maxADMMSize {
-		return nil, fmt.Errorf("%w: ADMM takes %d states and inputs together, and this plant has %d; use the Bayesian method (fit.Bayes, or --method bayes)", ErrTooLarge, maxADMMSize, n+m)
-	} else if err := admm.CheckSize(max(n, 1), m, p.Plant.Horizon()); err != nil {
+	if err := checkADMMSize(p.Plant); s.Paper && err != nil {
 		return nil, err
 	}
 	md, err := p.model(ctx)
@@ -49,7 +48,7 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 		return nil, err
 	}
 
-	search := &search{md: md, settings: s}
+	search := &search{md: md, given: *cmp.Or(settings, &Settings{}), settings: s, phases: new(phaseSet)}
 	if !s.Paper {
 		search.md = p.withoutDefaultPulls(md)
 	}
@@ -64,12 +63,20 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 		return nil, err
 	}
 	r.Objective, r.Stop, r.Backend = objective(md, best.proof.Estimate), Stop(best.stop), s.Backend
-	r.Iterations, r.Descended = best.iterations, best.mode != nil
+	r.Iterations, r.Descended, r.Phases = best.iterations, best.mode != nil, search.phases.list()
 	r.Warnings, r.Unexcited = best.findings.warnings, best.findings.unexcited
 	if outOfTime(s.BestEffort, ctx.Err()) {
 		r.Stop, r.Warnings = Deadline, nil
 	}
 	return r, nil
+}
+
+func checkADMMSize(plant *lti.Plant) error {
+	n, m := plant.Dims()
+	if n+m > maxADMMSize {
+		return fmt.Errorf("%w: the paper's ADMM takes %d states and inputs together, and this plant has %d; the default method takes any size", ErrTooLarge, maxADMMSize, n+m)
+	}
+	return admm.CheckSize(max(n, 1), m, plant.Horizon())
 }
 
 // run fits without the demands for robustness, and then meets them.

@@ -134,7 +134,7 @@ func TestRefusals(t *testing.T) {
 	if _, err := fit.Kalman(t.Context(), p, &fit.Settings{Backend: "mosek"}); !errors.Is(err, fit.ErrUnsupported) {
 		t.Errorf("unknown backend: %v", err)
 	}
-	if _, err := byDefault(t.Context(), synthetic(1, 35, 2, 3, 1).problem()); !errors.Is(err, fit.ErrTooLarge) {
+	if _, err := byPaper(t.Context(), synthetic(1, 35, 2, 3, 1).problem()); !errors.Is(err, fit.ErrTooLarge) {
 		t.Errorf("large plant: %v", err)
 	}
 }

@@ -3,6 +3,7 @@ package fit
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/fit/internal/bayes"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
@@ -50,8 +51,12 @@ type Result struct {
 	Iterations int
 	// Descended reports whether Kalman ended with a descent over the cost.
 	Descended bool
-	// Backend is the solver that ran.
+	// Phases lists those that ran, whether or not Policy came from them. From [Plain] it is empty.
+	Phases []Phase
+	// Backend is the solver of any conic problems.
 	Backend Backend
+
+	chains *bayes.Bookmarks // where those of Bayes ended
 }
 
 // Certificate proves a gain optimal for the cost xᵀQx + 2xᵀSu + uᵀRu:

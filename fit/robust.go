@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -96,7 +95,7 @@ func (s *search) comply(ctx context.Context, free *candidate, prior *descent.Pri
 		first := err
 		attempts = []attempt{func() (*candidate, error) { return nil, first }}
 		for i := range draws {
-			from(descent.WideStart(md, prior, rand.New(rand.NewPCG(s.settings.Seed, uint64(i)))), descent.FromTheDemands)
+			from(descent.WideStart(md, prior, s.settings.Seed, i), descent.FromTheDemands)
 		}
 		best, err = s.bestOf(descent.ScoreTolerance, attempts...)
 	}

@@ -3,26 +3,24 @@ package fit
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/lqrfit/lqrfit/fit/internal/admm"
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
-	"github.com/lqrfit/lqrfit/internal/parallel"
 )
 
 // search holds the steps that Kalman's recipes share.
 type search struct {
 	md         *model.Model
-	settings   Settings
+	given      Settings // as the caller wrote them
+	settings   Settings // with their defaults
 	regression *regress.Regression
 	descents   int // the most that the recipe makes
+	phases     *phaseSet
 }
 
 // candidate is a verified policy, with how it was found.
@@ -35,9 +33,6 @@ type candidate struct {
 	findings   findings
 }
 
-// attempt is one line of search.
-type attempt func() (*candidate, error)
-
 const (
 	// How far inside their cones certification first moves each search's costs:
 	// by about the accuracy with which that search knows them.
@@ -48,49 +43,6 @@ const (
 )
 
 var errIllConditioned = fmt.Errorf("%w: the Riccati equation is too ill-conditioned at the data's scale", ErrNoPolicy)
-
-// bestOf runs the attempts in parallel, and returns the first candidate that no
-// later one beats by more than the tolerance. It fails to find a policy only if
-// they all do.
-func (s *search) bestOf(tolerance float64, attempts ...attempt) (*candidate, error) {
-	failures := make([]error, len(attempts))
-	candidates, err := parallel.Map(len(attempts), s.settings.Workers, func(i int) (*candidate, error) {
-		c, err := attempts[i]()
-		if foundNothing(err) || outOfTime(s.settings.BestEffort, err) {
-			failures[i] = err
-			return nil, nil
-		}
-		return c, err
-	})
-	if err != nil {
-		return nil, err
-	}
-	var best *candidate
-	for _, c := range candidates {
-		if c != nil && (best == nil || c.score < best.score-tolerance) {
-			best = c
-		}
-	}
-	if best == nil {
-		return nil, mostTelling(failures)
-	}
-	return best, nil
-}
-
-// mostTelling returns the failure that came nearest to the demands, or else one about
-// the bounds: constraints that cannot be met drive some searches to costs that cannot be verified.
-func mostTelling(failures []error) error {
-	rank := func(err error) float64 {
-		if unmet, ok := errors.AsType[*certify.Unmet](err); ok {
-			return unmet.Shortfall
-		}
-		if errors.Is(err, ErrInfeasible) {
-			return math.MaxFloat64
-		}
-		return math.Inf(1)
-	}
-	return slices.MinFunc(failures, func(a, b error) int { return cmp.Compare(rank(a), rank(b)) })
-}
 
 // admmSettings are those of one start in the user's units.
 func (s *search) admmSettings(start int) admm.Settings {
@@ -117,6 +69,7 @@ func (s *search) runADMM(ctx context.Context, program *admm.Program, settings ad
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
+	s.phases.begin(PhaseADMM)
 	if start > 0 {
 		a.Randomize(rand.New(rand.NewPCG(s.settings.Seed, uint64(start))))
 	}
@@ -134,6 +87,7 @@ func (s *search) descend(ctx context.Context, from *descent.Point, r *regress.Re
 
 // following returns a descent from a point that reports its progress.
 func (s *search) following(from *descent.Point, phase Phase, start, starts int) *descent.Search {
+	s.phases.begin(phase)
 	search := descent.NewSearch(from)
 	if report := following(s.settings.Progress, phase, starts); report != nil {
 		search.Progress = func(iteration int, g model.Gains) { report(start, iteration, regress.Value(s.md, g)) }

@@ -10,8 +10,9 @@ import (
 )
 
 // Settings control [Kalman]. Nil or the zero value is the preset to trust: it
-// ignores the units, and takes ADMM's results as starts for a descent to the
-// most probable cost.
+// ignores the units, and descends to the most probable cost from several starts.
+// Up to 16 states and inputs, some of those come from ADMM. To set Rho, Iterations,
+// Tolerance or Starts asks for all of ADMM's starts, up to 36 states and inputs.
 type Settings struct {
 	// Paper selects the published recipe instead: ADMM in the units given, for
 	// all its iterations, and then one Riccati solve.
@@ -26,6 +27,7 @@ type Settings struct {
 	// moves by less than a thousandth of itself.
 	Tolerance float64
 	// Starts counts ADMM's starts, of which the first is from zero. Zero means 6.
+	// For a plant too large for ADMM, it counts random starts of the descent.
 	Starts int
 	// Seed selects the random starts.
 	Seed uint64
@@ -59,19 +61,6 @@ type Progress struct {
 	// Violation is the norm of the Kalman constraint's residual, during ADMM.
 	Violation float64
 }
-
-// Phase is a part of a fit.
-type Phase string
-
-// The phases.
-const (
-	PhaseADMM     Phase = "admm"
-	PhaseDescent  Phase = "descent"
-	PhaseMode     Phase = "mode"
-	PhaseSampling Phase = "sampling"
-	// PhaseConstraints follows a fit that did not meet its bounds or its demands for robustness.
-	PhaseConstraints Phase = "constraints"
-)
 
 const maxStarts = 10_000
 

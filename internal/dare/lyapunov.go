@@ -32,14 +32,20 @@ const (
 // The powers of a far from normal F grow before they vanish, and squaring them
 // cancels digits. Those powers are kept in twofold precision.
 type Lyapunov struct {
-	powers  []*dense.Matrix
-	count   int
-	precise twofoldPowers // stands in for powers, if not nil
-	product *dense.Matrix
+	powers []*dense.Matrix
+	count  int
+	// transposes are those of the powers, once the adjoint has needed them.
+	transposes []*dense.Matrix
+	transposed int
+	precise    twofoldPowers // stands in for powers, if not nil
+	product    *dense.Matrix
+	negligible float64
 }
 
 // NewLyapunov returns a workspace for n×n equations.
-func NewLyapunov(n int) *Lyapunov { return &Lyapunov{product: dense.New(n, n)} }
+func NewLyapunov(n int) *Lyapunov {
+	return &Lyapunov{product: dense.New(n, n), negligible: negligible}
+}
 
 // Factor prepares for equations in f. It reports whether the powers of f
 // vanish, which proves f stable, and gives up if ctx ends.
@@ -54,7 +60,7 @@ func (l *Lyapunov) FactorLoop(ctx context.Context, a, b, k *dense.Matrix) bool {
 }
 
 func (l *Lyapunov) factor(ctx context.Context, f *dense.Matrix, unrounded func() twofold.Matrix) bool {
-	l.precise = nil
+	l.precise, l.transposed = nil, 0
 	for k := range maxDoublings {
 		if k == len(l.powers) {
 			l.powers = append(l.powers, dense.New(f.Rows, f.Rows))
@@ -65,8 +71,12 @@ func (l *Lyapunov) factor(ctx context.Context, f *dense.Matrix, unrounded func()
 			l.powers[k].Mul(l.powers[k-1], l.powers[k-1])
 		}
 		size := l.powers[k].SumSquares()
-		if size < negligible && k > 0 {
+		if size < l.negligible && k > 0 {
 			l.count = k
+			return true
+		}
+		if size*size < l.negligible { // so is the next power, which need not be formed
+			l.count = k + 1
 			return true
 		}
 		if !(size < overflow) || ctx.Err() != nil {
@@ -114,8 +124,14 @@ func (l *Lyapunov) SolveAdjoint(c *dense.Matrix) *dense.Matrix {
 	if l.Twofold() {
 		return c.Copy(l.precise.solveAdjoint(twofold.From(c)).Round())
 	}
-	for _, f := range l.powers[:l.count] {
-		c.AddMulT(1, l.product.Mul(f, c), f)
+	for ; l.transposed < l.count; l.transposed++ {
+		if l.transposed == len(l.transposes) {
+			l.transposes = append(l.transposes, dense.New(c.Rows, c.Rows))
+		}
+		l.transposes[l.transposed].Transpose(l.powers[l.transposed])
+	}
+	for k, f := range l.powers[:l.count] {
+		c.AddMul(1, l.product.Mul(f, c), l.transposes[k])
 	}
 	return c.Symmetrize()
 }

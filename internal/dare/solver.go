@@ -13,14 +13,30 @@ type Solver struct {
 	*Stage
 	Loop *Lyapunov
 
-	stabilizing         bool // K is a valid start for Newton's method
+	accuracy            float64 // about the relative error in K that Track may leave
+	stabilizing         bool    // K is a valid start for Newton's method, and Loop is its own
 	correction, oldGain *dense.Matrix
 }
+
+// fullAccuracy is as much as round-off allows on all but the hardest plants.
+const fullAccuracy = 1e-12
 
 // NewSolver returns a solver that shares a and b.
 func NewSolver(a, b *dense.Matrix) *Solver {
 	n, m := b.Rows, b.Cols
-	return &Solver{Stage: NewStage(a, b), Loop: NewLyapunov(n), correction: dense.New(n, n), oldGain: dense.New(m, n)}
+	return &Solver{Stage: NewStage(a, b), Loop: NewLyapunov(n), accuracy: fullAccuracy, correction: dense.New(n, n), oldGain: dense.New(m, n)}
+}
+
+// Relax lets Track leave a relative error of about the given size in K.
+func (s *Solver) Relax(accuracy float64) {
+	const share = 1e-3 // of that, for the tail of a Lyapunov series
+	s.accuracy, s.Loop.negligible = max(accuracy, fullAccuracy), max(share*accuracy, negligible)
+}
+
+// StartFrom makes the gain k the start of the next Track, if it stabilises the plant.
+func (s *Solver) StartFrom(ctx context.Context, k *dense.Matrix) {
+	s.SetGain(k)
+	s.stabilizing = s.Loop.Factor(ctx, s.F)
 }
 
 // Track solves for a positive definite cost, starting from the last solution
@@ -32,26 +48,23 @@ func (s *Solver) Track(ctx context.Context, c Cost) bool {
 	}
 	// Doubling would spoil a good start on a loop that needs more digits.
 	hard := s.stabilizing && s.Loop.Twofold()
-	s.stabilizing = !hard && s.Double(ctx, c) && s.iteratePolicy(ctx, c) ||
+	s.stabilizing = !hard && s.Double(ctx, c) && s.Loop.Factor(ctx, s.F) && s.iteratePolicy(ctx, c) ||
 		s.SolveTwofold(ctx, c) && s.curvature.Cholesky()
 	return s.stabilizing
 }
 
 // iteratePolicy is Newton's method in Hewer's form: evaluate K, then improve
-// it. Convergence is quadratic, so a step of 1e-6 leaves an error near 1e-12.
+// it. Convergence is quadratic, so a step leaves an error near its square.
 func (s *Solver) iteratePolicy(ctx context.Context, c Cost) bool {
-	const maxSteps, lastStep = 12, 1e-6
-	for range maxSteps {
-		if !s.Loop.Factor(ctx, s.F) || s.Loop.Twofold() {
-			return false
-		}
+	const maxSteps = 12
+	for step := 0; step < maxSteps && !s.Loop.Twofold(); step++ {
 		s.Loop.Solve(s.RunningCost(s.P, c))
 		s.oldGain.Copy(s.K)
-		if _, minimum := s.Improve(c, s.P); !minimum {
+		if _, minimum := s.Improve(c, s.P); !minimum || !s.Loop.Factor(ctx, s.F) {
 			return false
 		}
-		if s.oldGain.Add(-1, s.K).SumSquares() <= lastStep*lastStep*s.K.SumSquares() {
-			return true
+		if s.oldGain.Add(-1, s.K).SumSquares() <= s.accuracy*s.K.SumSquares() {
+			return !s.Loop.Twofold()
 		}
 	}
 	return false

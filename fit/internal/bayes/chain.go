@@ -22,6 +22,7 @@ type Sample []chainResult
 type chainResult struct {
 	draws     []*draw
 	converged bool
+	end       bookmark
 }
 
 // draw is one cost with its gain, in the typical scaling.
@@ -45,25 +46,41 @@ const (
 	maxHamiltonianStates = 16
 	// The start is a draw already, so the warm-up need only tune the step.
 	warmUp, transitions = 10, 40
+	// A chain that goes on from an earlier fit has its step, and has lost the bias of its
+	// start. Sixteen of them then still give the hundred draws that quantiles need.
+	resumedWarmUp, resumedTransitions = 1, 7
 )
 
 // priorRows is how many demonstrations the regression's measure of the noise is
 // worth beforehand: the fewest that keep a chain from calling the inputs all noise.
 const priorRows = 2
 
+// Settings describe a run of the sampler.
+type Settings struct {
+	Chains, Workers int
+	Seed            uint64
+	From            *Bookmarks // or nil
+	Progress        Progress
+}
+
 // Sample runs the chains. Beside an error, it returns those that finished.
-func (p *Posterior) Sample(ctx context.Context, mode *descent.Mode, chains int, seed uint64, workers int, progress Progress) (Sample, error) {
+func (p *Posterior) Sample(ctx context.Context, mode *descent.Mode, s Settings) (Sample, error) {
 	data := mode.Evidence.Gaussian
 	if !mode.Evidence.Likelihood.Quadratic() {
 		data = mode.Evidence.Likelihood.Gaussian(mode.Estimate.Gains)
 	}
-	results, err := parallel.Map(chains, workers, func(i int) (chainResult, error) {
-		c := &chain{posterior: p, mode: mode, data: data, point: descent.NewPoint(p.Model, p.Prior), rng: rand.New(rand.NewPCG(seed, uint64(i)))}
-		result := c.run(ctx, func(iteration int, d *draw) {
-			if progress != nil {
-				progress(i, iteration, p.objective(model.Gains{d.theta}))
-			}
-		})
+	results, err := parallel.Map(s.Chains, s.Workers, func(i int) (chainResult, error) {
+		stream := func(number uint64) *rand.Rand { return rand.New(rand.NewPCG(s.Seed, number<<32|uint64(i))) }
+		c := &chain{
+			posterior: p, mode: mode, data: data, point: descent.NewPoint(p.Model, p.Prior),
+			rng: stream(0), perturbation: stream(1), moves: stream(2 + s.From.nextRefit()),
+			report: func(iteration int, d *draw) {
+				if s.Progress != nil {
+					s.Progress(i, iteration, p.objective(model.Gains{d.theta}))
+				}
+			},
+		}
+		result := c.run(ctx, s.From, i)
 		if ctx.Err() != nil {
 			return chainResult{}, ctx.Err()
 		}
@@ -84,34 +101,66 @@ type chain struct {
 	mode      *descent.Mode
 	data      *regress.Gaussian
 	point     *descent.Point
-	rng       *rand.Rand
+	// A refit perturbs the posterior as before, so that its mode is near the last one.
+	rng, perturbation, moves *rand.Rand
+	report                   func(iteration int, d *draw)
 	// factors multiply the variance of each input's noise, as the regression measured it.
 	factors []float64
 }
 
 // run returns no draws if the Riccati equation fails at its start.
-func (c *chain) run(ctx context.Context, report func(iteration int, d *draw)) (result chainResult) {
-	c.drawNoise(c.mode.Estimate.Gains)
-	pinned := c.data.Pins(c.posterior.Model) && c.data.Matches(c.posterior.Model, c.mode.Estimate.Gains)
-	copy(c.point.X, c.mode.X)
-	result.converged = pinned || c.start(ctx)
-	if !c.point.Solve(ctx) {
-		return result
-	}
-	current := c.draw()
-	if pinned {
+func (c *chain) run(ctx context.Context, from *Bookmarks, i int) (result chainResult) {
+	// Of the least deviation that the data leave: an error that moves no energy by enough to show.
+	const unseen, coarsest = 1e-4, 1e-6
+	md, gains := c.posterior.Model, c.mode.Estimate.Gains
+	_, sharpest := c.data.Directions()
+	c.point.LQR.Near(ctx, gains, min(unseen*sharpest, coarsest))
+	c.drawNoise(gains, c.rng)
+	if c.data.Pins(md) && c.data.Matches(md, gains) {
 		// The prior has no say in the gain, and any cost with that gain will do.
-		c.data.Scaled(c.factors).Draw(model.Gains{current.theta}, c.rng)
-	}
-	report(1, current)
-	if pinned || c.posterior.Model.N > maxHamiltonianStates {
-		result.draws = []*draw{current}
+		copy(c.point.X, c.mode.X)
+		if result = c.stay(ctx, true); result.draws != nil {
+			c.data.Scaled(c.factors).Draw(model.Gains{result.draws[0].theta}, c.rng)
+		}
 		return result
 	}
 
-	h, accepted := newHamiltonian(ctx, c.point, c.term(), c.rng), 0.0
+	length := transitions
+	if from != nil {
+		length = resumedTransitions
+	}
+	end, resumed := c.resume(ctx, from, i)
+	if resumed && end.step > 0 {
+		if result = c.move(ctx, end.step, resumedWarmUp, length); result.converged {
+			return result
+		}
+	}
+	result = c.stay(ctx, c.start(ctx, resumed))
+	if result.draws == nil || md.N > maxHamiltonianStates {
+		return result
+	}
+	moved := c.move(ctx, firstStep, warmUp, length)
+	moved.converged = moved.converged || result.converged // a stuck chain is still one draw
+	return moved
+}
+
+// stay returns the present point as the one draw.
+func (c *chain) stay(ctx context.Context, converged bool) chainResult {
+	if !c.point.Solve(ctx) {
+		return chainResult{}
+	}
+	d := c.draw()
+	c.report(1, d)
+	return chainResult{draws: []*draw{d}, converged: converged, end: c.bookmark()}
+}
+
+// move makes Hamiltonian transitions from the point of the last evaluation.
+func (c *chain) move(ctx context.Context, step float64, warmUp, transitions int) (result chainResult) {
+	const moving = 0.2 // the least share of proposals that it must accept
+	h, accepted := newHamiltonian(ctx, c.point, c.term(), step, c.moves), 0.0
+	current := c.draw()
 	for k := -warmUp; k < transitions && ctx.Err() == nil; k++ {
-		c.drawNoise(model.Gains{current.theta})
+		c.drawNoise(model.Gains{current.theta}, c.moves)
 		chance, moved := h.transition(ctx, c.term())
 		if moved {
 			current = c.draw()
@@ -120,31 +169,34 @@ func (c *chain) run(ctx context.Context, report func(iteration int, d *draw)) (r
 			h.tune(chance)
 			continue
 		}
-		accepted += chance / transitions
+		accepted += chance / float64(transitions)
 		result.draws = append(result.draws, current)
-		report(k+2, current)
+		c.report(k+2, current)
 	}
-	// A stuck chain is still one draw, if its start had converged.
-	const moving = 0.2
-	result.converged = result.converged || accepted > moving
+	result.converged, result.end = accepted > moving, c.bookmark()
+	result.end.step = h.step
 	return result
 }
 
 // start moves to the mode of a perturbed posterior, and reports whether it converged.
-func (c *chain) start(ctx context.Context) bool {
-	const tolerance = 0.05 // a tenth of a unit of chi-squared
+// If near, the present point is close to that.
+func (c *chain) start(ctx context.Context, near bool) bool {
+	// A tenth of a unit of chi-squared, or in many directions a five-hundredth of what they add to it.
+	tolerance := max(0.05, float64(c.mode.Evidence.Directions)/1000)
 	p := c.point
-	dense.FillNormal(p.Centre, c.rng)
+	dense.FillNormal(p.Centre, c.perturbation)
 	defer clear(p.Centre)
-	floats.AddTo(p.X, c.mode.X, p.Centre)
+	if !near {
+		floats.AddTo(p.X, c.mode.X, p.Centre)
+	}
 	if !p.Solve(ctx) {
 		copy(p.X, c.mode.X)
 	}
-	data := c.data.Perturbed(c.rng, c.factors)
+	data := c.data.Perturbed(c.perturbation, c.factors)
 	search := descent.NewSearch(p)
 	converged := search.Anneal(ctx, data, tolerance)
 	// Where no cost explains the data there are poor local modes, which the best one beats as it stands.
-	if p.Energy(ctx, data, nil, c.mode.X) < p.Energy(ctx, data, nil, p.X) {
+	if p.EnergyAt(data, c.mode) < p.Energy(ctx, data, nil, p.X) {
 		copy(p.X, c.mode.X)
 		converged = search.Refine(ctx, data, tolerance)
 	}
@@ -153,7 +205,7 @@ func (c *chain) start(ctx context.Context) bool {
 
 // drawNoise is a Gibbs step, given the gains g. What they miss beyond the plain
 // fit counts as noise too, and a ridge does not.
-func (c *chain) drawNoise(g model.Gains) {
+func (c *chain) drawNoise(g model.Gains, rng *rand.Rand) {
 	blur := 0.0
 	if c.data.Matches(c.posterior.Model, g) {
 		blur = regress.LeastBlur // the solver's round-off is not the expert's noise
@@ -161,7 +213,7 @@ func (c *chain) drawNoise(g model.Gains) {
 	c.factors = c.data.Misfit(g, blur)
 	md, e := c.posterior.Model, c.mode.Evidence
 	rows := min(md.Count(), e.Noise.Spare+float64(md.Width)) // saturated rows do not measure the noise
-	freedom := distuv.ChiSquared{K: rows + priorRows, Src: c.rng}
+	freedom := distuv.ChiSquared{K: rows + priorRows, Src: rng}
 	for i, misfit := range c.factors {
 		c.factors[i] = (e.Noise.Spare + priorRows + 2*misfit) / freedom.Rand()
 	}

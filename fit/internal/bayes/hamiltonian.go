@@ -37,10 +37,10 @@ const (
 	stiffest = 1e12
 )
 
-func newHamiltonian(ctx context.Context, point *descent.Point, term descent.Term, rng *rand.Rand) *hamiltonian {
+func newHamiltonian(ctx context.Context, point *descent.Point, term descent.Term, step float64, rng *rand.Rand) *hamiltonian {
 	vector := func() []float64 { return make([]float64, len(point.X)) }
 	h := &hamiltonian{
-		point: point, rng: rng, step: firstStep,
+		point: point, rng: rng, step: step,
 		grad: vector(), trial: vector(), momentum: vector(), velocity: vector(),
 	}
 	point.Solve(ctx)

@@ -6,7 +6,6 @@ package bayes
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,6 +14,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/parallel"
 )
 
 // Posterior is the distribution of the cost given the demonstrations. It is
@@ -83,30 +83,42 @@ func relativeSizes(sizes, typical []float64) (relative []float64) {
 }
 
 // ModeStarts is the most searches that Mode makes.
-const ModeStarts = 4
+const ModeStarts = 2 + descent.SpareStarts
 
-// Mode returns the most probable cost, or nil if the Riccati equation fails.
-// While the data are unexplained it starts from a few draws of the prior too.
-func (p *Posterior) Mode(ctx context.Context, progress Progress) (best *descent.Mode) {
-	points := descent.Starts(p.Model, p.Prior)
-	usual := len(points)
-	for i := range ModeStarts - usual {
-		points = append(points, descent.NewPoint(p.Model, p.Prior))
-		dense.FillNormal(points[usual+i].X, rand.New(rand.NewPCG(0, uint64(i)))) // the mode has no seed
+// Mode returns the most probable cost, or nil if the Riccati equation fails. It starts
+// from the prior's own points, and if the data are unexplained,
+// from a few draws of the prior too.
+func (p *Posterior) Mode(ctx context.Context, workers int, progress Progress) (best *descent.Mode) {
+	earlier := 0
+	search := func(points []*descent.Point) {
+		for _, mode := range p.searchFrom(ctx, points, earlier, workers, progress) {
+			if mode != nil && (best == nil || mode.Score < best.Score-descent.ScoreTolerance) {
+				best = mode
+			}
+		}
+		earlier += len(points)
 	}
-	for start, point := range points {
-		if ctx.Err() != nil || best != nil && (best.Exact() || start >= usual && !best.Unexplained()) {
-			break
+	search(descent.Starts(p.Model, p.Prior))
+	if best == nil || best.Unexplained() {
+		var spares []*descent.Point
+		for i := range descent.SpareStarts {
+			spares = append(spares, descent.RandomStart(p.Model, p.Prior, 0, i)) // the mode has no seed
 		}
-		search := descent.NewSearch(point)
-		if progress != nil {
-			search.Progress = func(stage int, g model.Gains) { progress(start, stage, p.objective(g)) }
-		}
-		if mode := search.Run(ctx, p.Regression); mode != nil && (best == nil || mode.Score < best.Score-descent.ScoreTolerance) {
-			best = mode
-		}
+		search(spares)
 	}
 	return best
+}
+
+// searchFrom returns the mode from each point, up to the first that is exact.
+func (p *Posterior) searchFrom(ctx context.Context, points []*descent.Point, earlier, workers int, progress Progress) []*descent.Mode {
+	return parallel.Until(ctx, len(points), workers, func(ctx context.Context, i int) (*descent.Mode, bool) {
+		search := descent.NewSearch(points[i])
+		if progress != nil {
+			search.Progress = func(stage int, g model.Gains) { progress(earlier+i, stage, p.objective(g)) }
+		}
+		mode := search.Run(ctx, p.Regression)
+		return mode, mode != nil && mode.Exact()
+	})
 }
 
 // objective is the user's, for the gains g of the posterior's model.

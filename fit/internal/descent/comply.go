@@ -3,7 +3,6 @@ package descent
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -221,9 +220,8 @@ func FastStart(ctx context.Context, md *model.Model, prior *Prior) *Point {
 
 // WideStart returns a draw from the prior, spread twice as wide. A demand can take a
 // cost far from any that the data would suggest.
-func WideStart(md *model.Model, prior *Prior, rng *rand.Rand) *Point {
-	p := NewPoint(md, prior)
-	dense.FillNormal(p.X, rng)
+func WideStart(md *model.Model, prior *Prior, seed uint64, number int) *Point {
+	p := RandomStart(md, prior, seed, number)
 	floats.Scale(2, p.X)
 	return p
 }

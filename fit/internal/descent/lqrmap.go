@@ -41,6 +41,15 @@ func NewLQRMap(md *model.Model) *LQRMap {
 	return l
 }
 
+// Near prepares for costs whose gains are near g, and are needed only to the given
+// relative accuracy. It does nothing with a horizon, whose gains take no iteration.
+func (l *LQRMap) Near(ctx context.Context, g model.Gains, accuracy float64) {
+	if l.solver != nil {
+		l.solver.Relax(accuracy)
+		l.solver.StartFrom(ctx, l.md.Typical.ImportGain(l.z, g[0]))
+	}
+}
+
 // Solve writes the optimal gains for c into g, and reports whether it could.
 func (l *LQRMap) Solve(ctx context.Context, c model.Costs, g model.Gains) bool {
 	if ctx.Err() != nil {

@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -69,6 +70,16 @@ func Starts(md *model.Model, prior *Prior) []*Point {
 		at += b.variables()
 	}
 	return []*Point{NewPoint(md, prior), cheap}
+}
+
+// SpareStarts is how many random starts follow those, if the answer is in doubt.
+const SpareStarts = 2
+
+// RandomStart returns the draw from the prior that the seed and the number select.
+func RandomStart(md *model.Model, prior *Prior, seed uint64, number int) *Point {
+	p := NewPoint(md, prior)
+	dense.FillNormal(p.X, rand.New(rand.NewPCG(seed, uint64(number))))
+	return p
 }
 
 // MoveTo sets X to the costs c of the typical scaling, moved inside their cones
@@ -153,6 +164,13 @@ func (p *Point) Energy(ctx context.Context, term Term, grad, x []float64) float6
 		return math.Inf(1)
 	}
 	return sum
+}
+
+// EnergyAt is Energy at a mode, whose gains are known, for a model with no guess.
+// The point stays where it is.
+func (p *Point) EnergyAt(term Term, m *Mode) float64 {
+	distance := floats.Distance(m.X, p.Centre, 2)
+	return term.Eval(p.gainGrad, m.Estimate.Gains) + distance*distance/2
 }
 
 // pullBack takes costGrad and the offsets' part of gainGrad back to the variables.

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/dense"
@@ -35,67 +34,6 @@ type gaussianBlock struct {
 	centre, deviation []float64
 }
 
-// Gaussian returns the approximation of l about g, which must be the plain fit
-// unless the loss is Student's or censored.
-func (l *Likelihood) Gaussian(g model.Gains) *Gaussian {
-	md := l.md
-	out := &Gaussian{Blur: LeastBlur, inputs: md.M}
-	for t, theta := range g {
-		for i := range md.M {
-			out.blocks = append(out.blocks, l.gaussianBlock(t, i, theta))
-		}
-	}
-	return out
-}
-
-func (l *Likelihood) gaussianBlock(t, i int, theta *dense.Matrix) gaussianBlock {
-	md, b, deviation := l.md, l.md.Data[t], l.noise.Deviation[i]
-	scale := l.objective.precision[i] * md.InputWeights[i]
-	// The root of the information in the rows, and then in the ridge.
-	var root *dense.Matrix
-	var residuals []float64
-	byRows := md.Loss.Scales != nil // each row has a curvature of its own
-	if byRows {
-		root, residuals = b.X.Clone(), b.Residuals(new(dense.Matrix), theta).T().Row(i)
-		for r, weight := range b.Weights {
-			_, slope := rowLoss(md, b, r, i, residuals[r])
-			curvature, _ := l.objective.lossCurvature(t, r, i, residuals[r])
-			weight = math.Sqrt(scale * weight * curvature)
-			floats.Scale(weight, root.Row(r))
-			residuals[r] = 0
-			if weight > 0 {
-				residuals[r] = weight * slope / curvature
-			}
-		}
-	} else {
-		root = md.SquareRows(t).X.Clone().Scale(math.Sqrt(scale*max(dispersion(md, i, deviation), 0)) / deviation)
-	}
-	for j, ridge := range l.objective.ridge.Row(i) {
-		root.AppendRow(make([]float64, md.Width))
-		root.Set(root.Rows-1, j, math.Sqrt(2*ridge))
-		residuals = append(residuals, math.Sqrt(2*ridge)*(theta.At(i, j)-md.Regularizers.Centre.At(i, j)))
-	}
-
-	toTypical := floats.ScaleTo(make([]float64, md.Width), md.Typical.InverseU[i], md.ColumnSizes())
-	block := gaussianBlock{axes: dense.New(0, md.Width)}
-	var svd mat.SVD
-	if !root.ScaleBy(nil, dense.Reciprocals(toTypical)).Finite() || !svd.Factorize(root.Dense(), mat.SVDThinV) {
-		return block
-	}
-	var axes mat.Dense
-	svd.VTo(&axes)
-	for k, value := range svd.Values(nil)[:svd.Rank(rankTolerance)] {
-		axis, shift := mat.Col(nil, k, &axes), 0.0
-		if byRows {
-			shift = floats.Dot(dense.Product(root, dense.Column(axis)).Data, residuals) / value / value
-		}
-		floats.Mul(axis, toTypical)
-		block.axes.AppendRow(axis)
-		block.centre, block.deviation = append(block.centre, floats.Dot(axis, theta.Row(i))-shift), append(block.deviation, 1/value)
-	}
-	return block
-}
-
 // Eval returns the negative log density at g, and writes the gradient.
 func (a *Gaussian) Eval(grad, g model.Gains) (sum float64) {
 	for at, b := range a.blocks {
@@ -119,9 +57,11 @@ func (a *Gaussian) Blurred(blur float64) *Gaussian {
 // Misfit returns each input's share of Eval, under the given blur.
 func (a *Gaussian) Misfit(g model.Gains, blur float64) []float64 {
 	sums := make([]float64, a.inputs)
-	for t, theta := range g {
-		for i, r := range a.Blurred(blur).Linearize(t, theta) {
-			sums[i] += floats.Dot(r.Value, r.Value) / 2
+	for at, b := range a.blocks {
+		theta := g[at/a.inputs].Row(at % a.inputs)
+		for k, deviation := range b.deviation {
+			gap := (floats.Dot(b.axes.Row(k), theta) - b.centre[k]) / math.Hypot(deviation, blur)
+			sums[at%a.inputs] += gap * gap / 2
 		}
 	}
 	return sums
@@ -160,13 +100,17 @@ func (a *Gaussian) Directions() (count int, sharpest float64) {
 	return count, sharpest
 }
 
-// Perturbed returns a copy about a draw from a, with each input's variance times a factor.
+// Perturbed returns a copy about a draw from a, with each input's variance times a factor,
+// in a model whose units are typical. The same random numbers give a like draw from a
+// like distribution, however its axes have turned.
 func (a *Gaussian) Perturbed(rng *rand.Rand, factors []float64) *Gaussian {
 	out := a.Scaled(factors)
 	for at, b := range out.blocks {
 		out.blocks[at].centre = slices.Clone(b.centre)
+		normal := make([]float64, b.axes.Cols)
+		dense.FillNormal(normal, rng)
 		for k, deviation := range b.deviation {
-			out.blocks[at].centre[k] += deviation * rng.NormFloat64()
+			out.blocks[at].centre[k] += deviation * floats.Dot(b.axes.Row(k), normal)
 		}
 	}
 	return out

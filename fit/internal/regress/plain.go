@@ -1,6 +1,7 @@
 package regress
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -13,27 +14,43 @@ import (
 // Plain solves problem (5): it minimises the objective within the bounds, with
 // no regard to stability.
 func Plain(ctx context.Context, md *model.Model, solver backend.Backend) (g model.Gains, stop model.Stop, err error) {
-	g, stop = md.NewGains(), model.Converged
-	var minimizer *Minimizer
-	if md.Loss.Kind != model.Square || entrywise(md) || md.Regularizers.Custom != nil {
-		if minimizer, err = NewMinimizer(md, solver, backend.ForAnswer); err != nil {
-			return nil, "", err
-		}
-	}
+	g = md.NewGains()
 	for t, theta := range g {
 		leastSquares(md, t, theta)
-		if minimizer == nil {
-			continue
-		}
-		converged, err := minimizer.Minimize(ctx, t, theta)
-		if err != nil {
-			return nil, "", err
-		}
-		if !converged {
-			stop = model.IterationLimit
+	}
+	converged := true
+	switch {
+	case md.Loss.Kind == model.Square && !entrywise(md) && md.Regularizers.Custom == nil:
+	case md.Regularizers.Custom != nil || !entrywise(md):
+		converged, err = improve(ctx, md, solver, g)
+	default:
+		// A QP's cost is cubic in its entries, so each input has its own.
+		for i := 0; i < md.M && err == nil; i++ {
+			own, ok := make(model.Gains, len(g)), false
+			for t, theta := range g {
+				own[t] = &dense.Matrix{Rows: 1, Cols: md.Width, Data: theta.Row(i)}
+			}
+			ok, err = improve(ctx, md.Input(i), solver, own)
+			converged = converged && ok
 		}
 	}
-	return g, stop, ctx.Err()
+	stop = model.IterationLimit
+	if converged {
+		stop = model.Converged
+	}
+	return g, stop, cmp.Or(err, ctx.Err())
+}
+
+// improve moves g to the minimum at every stage, and reports whether each converged.
+func improve(ctx context.Context, md *model.Model, solver backend.Backend, g model.Gains) (all bool, err error) {
+	minimizer, err := NewMinimizer(md, solver, backend.ForAnswer)
+	all = true
+	for t := 0; t < len(g) && err == nil; t++ {
+		var converged bool
+		converged, err = minimizer.Minimize(ctx, t, g[t])
+		all = all && converged
+	}
+	return all, err
 }
 
 // Regression is what the rows say before any cost is considered.

@@ -1,0 +1,32 @@
+package fit
+
+import (
+	"slices"
+	"sync"
+)
+
+// Phase is a part of a fit.
+type Phase string
+
+// The phases.
+const (
+	PhaseADMM     Phase = "admm"
+	PhaseDescent  Phase = "descent"
+	PhaseMode     Phase = "mode"
+	PhaseSampling Phase = "sampling"
+	// PhaseConstraints follows a fit that did not meet its bounds or its demands for robustness.
+	PhaseConstraints Phase = "constraints"
+)
+
+// phaseSet records the phases that have begun, on any goroutine.
+type phaseSet struct{ begun sync.Map }
+
+func (s *phaseSet) begin(p Phase) { s.begun.Store(p, nil) }
+
+// list returns them in the order of a fit.
+func (s *phaseSet) list() []Phase {
+	return slices.DeleteFunc([]Phase{PhaseADMM, PhaseDescent, PhaseMode, PhaseSampling, PhaseConstraints}, func(p Phase) bool {
+		_, begun := s.begun.Load(p)
+		return !begun
+	})
+}
