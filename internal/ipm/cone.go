@@ -1,10 +1,9 @@
 package ipm
 
 import (
-	"math"
-
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/kernel"
+	"github.com/lqrfit/lqrfit/internal/kronecker"
 )
 
 // cone is one semidefinite block. A non-negative row is a block of order one.
@@ -13,39 +12,38 @@ import (
 // dY = μS⁻¹ - Y - sym(S⁻¹·dS·Y). Unlike Nesterov-Todd scaling it needs no
 // eigenvalues, which would dominate at the small orders that matter here.
 type cone struct {
-	from, to int    // its rows
-	terms    []term // the entries of A in those rows, by column
+	from, to int // its rows
+
+	// The terms are the entries of A in those rows, by column.
+	terms          []kronecker.Entry
+	columns, index []int // where each stands in A, and in its values
+	consecutive    bool  // each is in the column after the last, as when the variables are the entries of S
 
 	s, y, ds, dy *dense.Matrix
 	sInverse     *dense.Matrix
 	left, work   *dense.Matrix
 }
 
-// term is an entry of A, seen as entry (i, j) of its cone's matrix.
-type term struct {
-	i, j, col int
-	index     int     // into A's values
-	weight    float64 // the value, times the packing's factor
-}
-
 func newCone(from, order int) *cone {
 	square := func() *dense.Matrix { return dense.New(order, order) }
 	return &cone{
-		from: from, to: from + order*(order+1)/2,
+		from: from, to: from + order*(order+1)/2, consecutive: true,
 		s: square(), y: square(), ds: square(), dy: square(), sInverse: square(), left: square(), work: square(),
 	}
 }
 
 func (c *cone) of(v []float64) []float64 { return v[c.from:c.to] }
 
+// addTerm appends the entry of A that puts a variable in place (i, j) of S.
+func (c *cone) addTerm(i, j, column, index int) {
+	c.terms, c.columns, c.index = append(c.terms, kronecker.Entry{I: i, J: j}), append(c.columns, column), append(c.index, index)
+	c.consecutive = c.consecutive && column == c.columns[0]+len(c.columns)-1
+}
+
 // weigh takes new values of A.
 func (c *cone) weigh(values []float64) {
-	for k := range c.terms {
-		t := &c.terms[k]
-		t.weight = values[t.index] / math.Sqrt2
-		if t.i == t.j {
-			t.weight = values[t.index] / 2
-		}
+	for k, t := range c.terms {
+		c.terms[k] = kronecker.Packed(t.I, t.J, values[c.index[k]])
 	}
 }
 
@@ -61,21 +59,25 @@ func (c *cone) linearize(s, y []float64) bool {
 }
 
 // addCurvature adds this cone's part of AᵀEA to h, where E(·) = sym(S⁻¹·Y).
-// When the variables are the entries of S, as in fitting, each term of the
-// result costs four products.
-func (c *cone) addCurvature(h *newtonMatrix) {
-	n := c.s.Rows
-	for k, a := range c.terms {
-		si, sj := c.sInverse.Data[a.i*n:][:n], c.sInverse.Data[a.j*n:][:n]
-		yi, yj := c.y.Data[a.i*n:][:n], c.y.Data[a.j*n:][:n]
-		for k > 0 && c.terms[k-1].col == a.col {
-			k--
-		}
-		row, data, colOffset, rest := h.rowOffset[a.col], h.data, h.colOffset, c.terms[k:]
-		for l := range rest {
-			b := &rest[l]
-			i, j := b.i, b.j
-			data[row+colOffset[b.col]] += a.weight * b.weight * (si[i]*yj[j] + si[j]*yj[i] + sj[i]*yi[j] + sj[j]*yi[i])
+// The product and row, which is as long as the terms, are scratch space.
+func (c *cone) addCurvature(h *newtonMatrix, product *kronecker.Product, row []float64) {
+	product.Set(c.sInverse, c.y, c.terms)
+	for k, term := range c.terms {
+		i := c.columns[k]
+		switch {
+		case c.consecutive && h.full():
+			product.AddRow(h.row(i, i, i+len(c.terms)-k), term, k)
+		case c.consecutive:
+			product.AddRow(h.column(i, i-k, i+1), term, 0)
+		default:
+			for k > 0 && c.columns[k-1] == i {
+				k--
+			}
+			clear(row[k:])
+			product.AddRow(row[k:], term, k)
+			for l, j := range c.columns[k:] {
+				*h.at(i, j) += row[k+l]
+			}
 		}
 	}
 }

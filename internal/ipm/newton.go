@@ -41,6 +41,8 @@ func newNewtonMatrix(first []int) *newtonMatrix {
 	return h
 }
 
+func (h *newtonMatrix) full() bool { return h.first == nil }
+
 func (h *newtonMatrix) at(i, j int) *float64 { return &h.data[h.rowOffset[i]+h.colOffset[j]] }
 
 // factor raises the diagonal by the fraction damping, and overwrites h with its
@@ -53,7 +55,7 @@ func (h *newtonMatrix) factor(damping float64) bool {
 			*d *= 1 + damping
 		}
 	}
-	if h.first == nil {
+	if h.full() {
 		return lapack.Cholesky(blas64.General{Rows: h.n, Cols: h.n, Stride: h.n, Data: h.data}) == nil
 	}
 	for j, top := range h.first {
@@ -71,13 +73,17 @@ func (h *newtonMatrix) factor(damping float64) bool {
 	return true
 }
 
+// row returns part of a row of a full matrix.
+func (h *newtonMatrix) row(i, from, to int) []float64 { return h.data[i*h.n+from : i*h.n+to] }
+
+// column returns part of a column of an envelope.
 func (h *newtonMatrix) column(j, from, to int) []float64 {
 	return h.data[h.colOffset[j]+from : h.colOffset[j]+to]
 }
 
 // solve overwrites x with h⁻¹x, after factor.
 func (h *newtonMatrix) solve(x []float64) {
-	if h.first == nil {
+	if h.full() {
 		kernel.CholeskySolve(h.n, h.data, h.n, x)
 		return
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/lqrfit/lqrfit/internal/certificate"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/kernel"
+	"github.com/lqrfit/lqrfit/internal/kronecker"
 	"github.com/lqrfit/lqrfit/internal/sparse"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
@@ -49,6 +50,10 @@ type Solver struct {
 	px, aty, dualResidual  []float64
 	primalResidual, target []float64
 
+	product kronecker.Product // scratch for the cones
+	row     []float64
+
+	quadratic  *quadratic
 	newton     *newtonMatrix
 	equalities *equalities // nil if there are none
 	solution   conic.Solution
@@ -82,10 +87,11 @@ func New(p *conic.Problem, settings Settings) (*Solver, error) {
 		problem: p, settings: settings,
 		point: newPoint(n, m), step: newPoint(n, m), saved: newPoint(n, m),
 		px: make([]float64, n), aty: make([]float64, n), dualResidual: make([]float64, n),
-		primalResidual: make([]float64, m), target: make([]float64, m),
+		primalResidual: make([]float64, m), target: make([]float64, m), row: make([]float64, len(p.A.Values)),
 	}
 	s.findCones()
 	s.newton = newNewtonMatrix(s.envelope())
+	s.quadratic = newQuadratic(p, s.newton)
 	if p.Cones.Zero > 0 {
 		s.equalities = newEqualities(p.Cones.Zero, n)
 	}
@@ -118,7 +124,7 @@ func (s *Solver) findCones() {
 	index := 0
 	for e := range sparse.Entries(p.A) {
 		if at := places[e.Row]; at.cone != nil {
-			at.cone.terms = append(at.cone.terms, term{i: at.i, j: at.j, col: e.Col, index: index})
+			at.cone.addTerm(at.i, at.j, e.Col, index)
 		}
 		index++
 	}
@@ -137,8 +143,8 @@ func (s *Solver) envelope() []int {
 		first[e.Col] = min(first[e.Col], e.Row)
 	}
 	for _, c := range s.cones {
-		for _, t := range c.terms {
-			first[t.col] = min(first[t.col], c.terms[0].col)
+		for _, j := range c.columns {
+			first[j] = min(first[j], c.columns[0])
 		}
 	}
 	return first
@@ -167,6 +173,7 @@ func (s *Solver) solve(ctx context.Context) (*conic.Solution, error) {
 	for _, c := range s.cones {
 		c.weigh(s.problem.A.Values)
 	}
+	s.quadratic.load()
 	if s.equalities != nil {
 		s.equalities.load(s.problem.A)
 	}
@@ -249,7 +256,7 @@ func (s *Solver) iterate(ctx context.Context, warm bool) error {
 // measure computes the residuals and objectives, and returns relative errors.
 func (s *Solver) measure() (residual, gap float64) {
 	p, at := s.problem, s.point
-	sparse.SymMul(s.px, p.P, at.x)
+	s.quadratic.mul(s.px, at.x)
 	clear(s.aty)
 	sparse.AddTMul(s.aty, 1, p.A, at.y)
 	for i, c := range p.C {

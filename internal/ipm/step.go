@@ -44,18 +44,11 @@ func (s *Solver) factor() bool {
 			return false
 		}
 	}
-	h, p := s.newton, s.problem.P
+	h := s.newton
 	for damping := 1e-15; damping < 1e-5; damping *= 1e3 {
-		clear(h.data)
-		for j := 0; p != nil && j < p.Cols; j++ {
-			rows, values := sparse.Column(p, j)
-			data, rowOffset, colOffset := h.data, h.rowOffset, h.colOffset[j]
-			for k, i := range rows {
-				data[rowOffset[i]+colOffset] = values[k]
-			}
-		}
+		s.quadratic.copyTo(h)
 		for _, c := range s.cones {
-			c.addCurvature(h)
+			c.addCurvature(h, &s.product, s.row[:len(c.terms)])
 		}
 		if s.equalities != nil {
 			s.equalities.augment(h)

@@ -2,14 +2,14 @@ package admm
 
 import (
 	"context"
-	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/lqrfit/lqrfit/conic"
 	"github.com/lqrfit/lqrfit/fit/internal/backend"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/kronecker"
+	"github.com/lqrfit/lqrfit/internal/sparse"
 )
 
 // pqrStep is the (P, Q, R) step, problem (10): it minimises |M + Y/ρ|² over the
@@ -38,15 +38,18 @@ type sdp struct {
 	problem conic.Problem
 	solve   backend.Solve
 
-	jacobian, normal, gradient *dense.Matrix // of one stage, a row a variable
+	identity, minusTop, stateIdentity *dense.Matrix // I, -[I 0] and the I of the states
+
+	u, v    dense.Matrix // scratch
+	product kronecker.Product
 }
 
 func newSDP(p *Program, solver backend.Backend, need backend.Accuracy) (s *sdp, err error) {
-	h, local := *p.shape.P, len(p.stages[0].variables)
+	h, n, m := *p.shape.P, p.md.N, p.md.M
 	h.Values = make([]float64, len(h.RowIndex))
 	s = &sdp{
 		program: p, problem: p.shape,
-		jacobian: dense.New(local, (p.md.N+p.md.M)*p.md.N), normal: dense.New(local, local), gradient: dense.New(local, 1),
+		identity: dense.Identity(n + m), minusTop: dense.New(n, n+m).AddDiagonal(-1), stateIdentity: dense.Identity(n),
 	}
 	s.problem.P, s.problem.C = &h, make([]float64, h.Cols)
 	s.solve, err = solver(&s.problem, need)
@@ -59,40 +62,44 @@ func (s *sdp) reset() {
 	s.problem.Offset = 0
 }
 
+// term is one of the three in M. It is leftᵀ·X·right, for a matrix X of unknowns.
+type term struct {
+	span
+	left, right *dense.Matrix
+}
+
 // addStage adds |M + constant|²/2 to the objective, for the unknown part of M.
 func (s *sdp) addStage(t int, loop *model.Loop, constant *dense.Matrix) {
-	stage, n := s.program.stages[t], loop.F.Rows
-	s.jacobian.Zero()
-	for k, v := range stage.variables {
-		u, effect := s.program.unknowns[v], s.jacobian.Row(k)
-		weight := 1 / math.Sqrt2
-		if u.i == u.j {
-			weight = 0.5
-		}
-		for _, at := range [2][2]int{{u.i, u.j}, {u.j, u.i}} {
-			i, j := at[0], at[1]
-			if u.matrix == stage.cost {
-				floats.AddScaled(effect[i*n:][:n], weight, loop.Lifted.Row(j))
-			}
-			if u.matrix == stage.value {
-				effect[i*n+j] -= weight
-			}
-			if u.matrix == stage.next {
-				(&dense.Matrix{Rows: constant.Rows, Cols: n, Data: effect}).AddOuter(weight, loop.AB.Row(i), loop.F.Row(j))
+	x := s.program.involved(t)
+	terms := [...]term{{x[0], s.identity, loop.Lifted}, {x[1], s.minusTop, s.stateIdentity}, {x[2], loop.AB, loop.F}}
+	for _, a := range terms {
+		for _, b := range terms {
+			if b.first <= a.first {
+				s.addInnerProduct(a, b)
 			}
 		}
-	}
-	s.normal.LowerMulT(s.jacobian)
-	s.gradient.Mul(s.jacobian, dense.Column(constant.Data))
-	slots := stage.slots
-	for k, v := range stage.variables {
-		for l, value := range s.normal.Row(k)[:k+1] {
-			s.problem.P.Values[slots[l]] += value
+		s.u.Resize(a.left.Rows, constant.Cols).Mul(a.left, constant)
+		gradient := s.v.Resize(a.left.Rows, a.right.Rows).MulT(&s.u, a.right)
+		for k, e := range a.entries {
+			s.problem.C[a.first+k] += e.Dot(gradient)
 		}
-		slots = slots[k+1:]
-		s.problem.C[v] += s.gradient.Data[k]
 	}
 	s.problem.Offset += constant.SumSquares() / 2
+}
+
+// addInnerProduct adds that of two terms to the objective's matrix, in the
+// columns of a and the rows of b, down to the diagonal.
+func (s *sdp) addInnerProduct(a, b term) {
+	s.u.Resize(a.left.Rows, b.left.Rows).MulT(a.left, b.left)
+	s.v.Resize(a.right.Rows, b.right.Rows).MulT(a.right, b.right)
+	s.product.Set(&s.u, &s.v, b.entries)
+	// The columns of one matrix all begin with the same rows.
+	rows, _ := sparse.Column(s.problem.P, a.first)
+	top, _ := slices.BinarySearch(rows, b.first)
+	for k, e := range a.entries {
+		_, values := sparse.Column(s.problem.P, a.first+k)
+		s.product.AddRow(values[top:min(top+len(b.entries), len(values))], e, 0)
+	}
 }
 
 // anchorWeight is far below the accuracy of a step, and far above round-off.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/conic"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/internal/kronecker"
 )
 
 // Program is the shape of the (P, Q, R) step, which all starts share.
@@ -24,7 +25,7 @@ import (
 type Program struct {
 	md       *model.Model
 	unknowns []unknown
-	stages   []stageProgram
+	matrices []span // the unknowns of each
 	shape    conic.Problem
 }
 
@@ -40,10 +41,16 @@ func (u unknown) packing() float64 {
 	return math.Sqrt2
 }
 
-type stageProgram struct {
-	cost, value, next int     // the matrices that M involves
-	variables         []int   // their unknowns, ascending
-	slots             []int32 // for each pair of those, its place in the objective's matrix
+// span is the unknowns of one matrix, which are consecutive variables.
+type span struct {
+	first   int
+	entries []kronecker.Entry // what a unit of each adds to the matrix
+}
+
+// involved returns the unknowns in the M of stage t: those of its cost, its P and the next P.
+func (p *Program) involved(t int) [3]span {
+	md := p.md
+	return [3]span{p.matrices[md.Form.Index(t)], p.matrices[valueIndex(md, t)], p.matrices[valueIndex(md, t+1)]}
 }
 
 // valueIndex returns where the P of stage t stands in the list of matrices. A
@@ -101,16 +108,10 @@ func NewProgram(md *model.Model) (*Program, error) {
 	if err := p.addCones(blocks); err != nil {
 		return nil, err
 	}
-	ofMatrix := map[int][]int{}
+	p.matrices = make([]span, md.Form.StageCosts+1+len(md.Data))
 	for v, u := range p.unknowns {
-		ofMatrix[u.matrix] = append(ofMatrix[u.matrix], v)
-	}
-	for t := range md.Data {
-		s := stageProgram{cost: md.Form.Index(t), value: valueIndex(md, t), next: valueIndex(md, t+1)}
-		s.variables = slices.Concat(ofMatrix[s.cost], ofMatrix[s.value], ofMatrix[s.next])
-		slices.Sort(s.variables)
-		s.variables = slices.Compact(s.variables)
-		p.stages = append(p.stages, s)
+		s := &p.matrices[u.matrix]
+		s.first, s.entries = v-len(s.entries), append(s.entries, kronecker.Packed(u.i, u.j, 1))
 	}
 	p.addObjective()
 	return p, nil
@@ -159,9 +160,17 @@ func (p *Program) addCones(blocks []model.Block) (err error) {
 func (p *Program) addObjective() {
 	size := len(p.unknowns)
 	lists := make([][][]int, size) // for each variable, those up to it in each of its stages
-	for _, s := range p.stages {
-		for k, v := range s.variables {
-			lists[v] = append(lists[v], s.variables[:k+1])
+	for t := range p.md.Data {
+		var variables []int
+		for _, s := range p.involved(t) {
+			for k := range s.entries {
+				variables = append(variables, s.first+k)
+			}
+		}
+		slices.Sort(variables)
+		variables = slices.Compact(variables)
+		for k, v := range variables {
+			lists[v] = append(lists[v], variables[:k+1])
 		}
 	}
 	var rows []int
@@ -180,18 +189,6 @@ func (p *Program) addObjective() {
 	h.RowIndex = make([]int, h.ColStart[size])
 	for v := range size {
 		copy(h.RowIndex[h.ColStart[v]:], column(v))
-	}
-	for t := range p.stages {
-		s := &p.stages[t]
-		s.slots = make([]int32, 0, conic.PackedLen(len(s.variables)))
-		for k, v := range s.variables {
-			at := h.ColStart[v]
-			for _, row := range s.variables[:k+1] {
-				further, _ := slices.BinarySearch(h.RowIndex[at:h.ColStart[v+1]], row)
-				at += further
-				s.slots = append(s.slots, int32(at))
-			}
-		}
 	}
 	p.shape.P = h
 }
