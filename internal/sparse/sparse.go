@@ -30,18 +30,20 @@ func Column(a *conic.Matrix, j int) ([]int, []float64) {
 
 // AddMul adds alpha·Ax to dst.
 func AddMul(dst []float64, alpha float64, a *conic.Matrix, x []float64) {
-	for j, xj := range x {
-		for k := a.ColStart[j]; k < a.ColStart[j+1]; k++ {
-			dst[a.RowIndex[k]] += alpha * a.Values[k] * xj
+	rows, values, k := a.RowIndex, a.Values, 0
+	for j, end := range a.ColStart[1:] {
+		for ; k < end; k++ {
+			dst[rows[k]] += alpha * values[k] * x[j]
 		}
 	}
 }
 
 // AddTMul adds alpha·Aᵀy to dst.
 func AddTMul(dst []float64, alpha float64, a *conic.Matrix, y []float64) {
-	for j := range dst {
-		for k := a.ColStart[j]; k < a.ColStart[j+1]; k++ {
-			dst[j] += alpha * a.Values[k] * y[a.RowIndex[k]]
+	rows, values, k := a.RowIndex, a.Values, 0
+	for j, end := range a.ColStart[1:] {
+		for ; k < end; k++ {
+			dst[j] += alpha * values[k] * y[rows[k]]
 		}
 	}
 }

@@ -38,10 +38,16 @@ type sdp struct {
 	problem conic.Problem
 	solve   backend.Solve
 
-	identity, minusTop, stateIdentity *dense.Matrix // I, -[I 0] and the I of the states
+	cost, value, next term // of the stage in hand
 
 	u, v    dense.Matrix // scratch
 	product kronecker.Product
+}
+
+// term is one of the three in M. It is left·X·rightᵀ, for a matrix X of unknowns.
+type term struct {
+	span
+	left, right *dense.Matrix
 }
 
 func newSDP(p *Program, solver backend.Backend, need backend.Accuracy) (s *sdp, err error) {
@@ -49,7 +55,9 @@ func newSDP(p *Program, solver backend.Backend, need backend.Accuracy) (s *sdp, 
 	h.Values = make([]float64, len(h.RowIndex))
 	s = &sdp{
 		program: p, problem: p.shape,
-		identity: dense.Identity(n + m), minusTop: dense.New(n, n+m).AddDiagonal(-1), stateIdentity: dense.Identity(n),
+		cost:  term{left: dense.Identity(n + m), right: dense.New(n, n+m)},
+		value: term{left: dense.New(n+m, n).AddDiagonal(-1), right: dense.Identity(n)},
+		next:  term{left: dense.New(n+m, n), right: dense.New(n, n)},
 	}
 	s.problem.P, s.problem.C = &h, make([]float64, h.Cols)
 	s.solve, err = solver(&s.problem, need)
@@ -62,24 +70,22 @@ func (s *sdp) reset() {
 	s.problem.Offset = 0
 }
 
-// term is one of the three in M. It is leftᵀ·X·right, for a matrix X of unknowns.
-type term struct {
-	span
-	left, right *dense.Matrix
-}
-
 // addStage adds |M + constant|²/2 to the objective, for the unknown part of M.
 func (s *sdp) addStage(t int, loop *model.Loop, constant *dense.Matrix) {
 	x := s.program.involved(t)
-	terms := [...]term{{x[0], s.identity, loop.Lifted}, {x[1], s.minusTop, s.stateIdentity}, {x[2], loop.AB, loop.F}}
+	s.cost.span, s.value.span, s.next.span = x[0], x[1], x[2]
+	s.cost.right.Transpose(loop.Lifted)
+	s.next.left.Transpose(loop.AB)
+	s.next.right.Transpose(loop.F)
+	terms := [...]*term{&s.cost, &s.value, &s.next}
 	for _, a := range terms {
 		for _, b := range terms {
 			if b.first <= a.first {
 				s.addInnerProduct(a, b)
 			}
 		}
-		s.u.Resize(a.left.Rows, constant.Cols).Mul(a.left, constant)
-		gradient := s.v.Resize(a.left.Rows, a.right.Rows).MulT(&s.u, a.right)
+		s.u.Resize(a.left.Cols, constant.Cols).TMul(a.left, constant)
+		gradient := s.v.Resize(a.left.Cols, a.right.Cols).Mul(&s.u, a.right)
 		for k, e := range a.entries {
 			s.problem.C[a.first+k] += e.Dot(gradient)
 		}
@@ -89,9 +95,9 @@ func (s *sdp) addStage(t int, loop *model.Loop, constant *dense.Matrix) {
 
 // addInnerProduct adds that of two terms to the objective's matrix, in the
 // columns of a and the rows of b, down to the diagonal.
-func (s *sdp) addInnerProduct(a, b term) {
-	s.u.Resize(a.left.Rows, b.left.Rows).MulT(a.left, b.left)
-	s.v.Resize(a.right.Rows, b.right.Rows).MulT(a.right, b.right)
+func (s *sdp) addInnerProduct(a, b *term) {
+	s.u.Resize(a.left.Cols, b.left.Cols).TMul(a.left, b.left)
+	s.v.Resize(a.right.Cols, b.right.Cols).TMul(a.right, b.right)
 	s.product.Set(&s.u, &s.v, b.entries)
 	// The columns of one matrix all begin with the same rows.
 	rows, _ := sparse.Column(s.problem.P, a.first)
@@ -132,10 +138,15 @@ func (s *sdp) run(ctx context.Context, matrices []*dense.Matrix) (bool, error) {
 	if x == nil {
 		return false, err
 	}
+	s.unpack(matrices, x)
+	return true, nil
+}
+
+// unpack writes the variables x into matrices.
+func (s *sdp) unpack(matrices []*dense.Matrix, x []float64) {
 	for v, u := range s.program.unknowns {
 		value := x[v] / u.packing()
 		matrices[u.matrix].Set(u.i, u.j, value)
 		matrices[u.matrix].Set(u.j, u.i, value)
 	}
-	return true, nil
 }
