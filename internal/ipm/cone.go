@@ -1,6 +1,8 @@
 package ipm
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/kernel"
 	"github.com/lqrfit/lqrfit/internal/kronecker"
@@ -54,7 +56,9 @@ func (c *cone) linearize(s, y []float64) bool {
 	if !kernel.Cholesky(n, c.work.Copy(c.s.Unpack(c.of(s))).Data, n) {
 		return false
 	}
-	c.work.CholeskySolve(c.sInverse.Zero().AddDiagonal(1))
+	for i := range c.sInverse.Zero().AddDiagonal(1).Rows {
+		c.work.CholeskySolveVec(c.sInverse.Row(i))
+	}
 	return true
 }
 
@@ -98,15 +102,9 @@ func (c *cone) correct(target []float64, mu float64) {
 	c.work.AddMul(-1, c.left, c.dy).Pack(c.of(target))
 }
 
-// admits reports whether S and Y stay interior along the last dualStep.
-func (c *cone) admits(step float64) bool {
-	return c.interior(c.s, c.ds, step) && c.interior(c.y, c.dy, step)
-}
-
-func (c *cone) interior(x, dx *dense.Matrix, step float64) bool {
-	for i, v := range x.Data {
-		c.work.Data[i] = v + step*dx.Data[i]
-	}
+// admits reports whether x + step·dx is interior.
+func (c *cone) admits(x, dx *dense.Matrix, step float64) bool {
+	floats.AddScaledTo(c.work.Data, x.Data, step, dx.Data)
 	return kernel.Cholesky(x.Rows, c.work.Data, x.Rows)
 }
 

@@ -1,8 +1,11 @@
 package ipm
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/kernel"
 	"github.com/lqrfit/lqrfit/internal/sparse"
 )
@@ -17,15 +20,13 @@ func (s *Solver) advance() bool {
 	s.direction()
 	length := s.stepLength(1)
 	if len(s.cones) > 0 {
-		gap := kernel.Dot(at.s, at.y)
-		predicted := gap + length*(kernel.Dot(at.s, step.y)+kernel.Dot(step.s, at.y)+length*kernel.Dot(step.s, step.y))
-		ratio := min(1, predicted/gap)
+		mu := s.centering(length)
 		for _, c := range s.cones {
-			c.correct(s.target, ratio*ratio*gap/s.degree)
+			c.correct(s.target, mu)
 		}
 		s.direction()
 		// Keep further from the boundary when the predictor did badly.
-		length = s.stepLength(0.9 + 0.095*length)
+		length = s.stepLength(0.95 + 0.045*length)
 	}
 	if length == 0 || !(norm(step.x)+norm(step.y) < 1e150) {
 		return false
@@ -34,6 +35,18 @@ func (s *Solver) advance() bool {
 	floats.AddScaled(at.s, length, step.s)
 	floats.AddScaled(at.y, length, step.y)
 	return true
+}
+
+// centering returns the μ at which the corrector aims, after a predictor that
+// could go the given length.
+func (s *Solver) centering(length float64) float64 {
+	at, step := s.point, s.step
+	gap := kernel.Dot(at.s, at.y)
+	predicted := gap + length*(kernel.Dot(at.s, step.y)+kernel.Dot(step.s, at.y)+length*kernel.Dot(step.s, step.y))
+	// Mehrotra cubes this ratio. A warm start is badly centred, and gains more
+	// from the longer steps that a lower power allows.
+	ratio := min(1, max(0, predicted/gap))
+	return ratio * math.Sqrt(ratio) * gap / s.degree
 }
 
 // factor forms and factors the Newton matrix P + AᵀEA. Where the solutions are
@@ -97,10 +110,12 @@ func (s *Solver) dualSteps() {
 func (s *Solver) stepLength(fraction float64) float64 {
 	reach, cut := 1/fraction, 0.01
 	for _, c := range s.cones {
-		for !c.admits(reach) {
-			reach, cut = reach*(1-cut), min(2.5*cut, 0.25)
-			if reach < 1e-7 {
-				return 0
+		for _, line := range [2][2]*dense.Matrix{{c.s, c.ds}, {c.y, c.dy}} {
+			for !c.admits(line[0], line[1], reach) {
+				reach, cut = reach*(1-cut), min(2.5*cut, 0.25)
+				if reach < 1e-7 {
+					return 0
+				}
 			}
 		}
 	}
