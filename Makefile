@@ -2,6 +2,8 @@ LINTER := .tools/golangci-lint
 APIDIFF := .tools/apidiff
 # The last release. docs/releases.md says how to move it.
 RELEASE := 672ff5a529a524a5b1b8c750250a021a32de1d05
+# The commit against which `make compare` measures speed.
+BASELINE := 672ff5a529a524a5b1b8c750250a021a32de1d05
 NATIVE_TAGS := csdp,scs,netlib
 VENV := bench/.venv
 ENGINE ?= docker
@@ -9,8 +11,9 @@ IMAGE ?= lqrfit
 
 .PHONY: build native build-native image test acceptance compare lint lint-python api
 
+# Without cgo the command is static, and starts a quarter sooner.
 build:
-	go build -o bin/lqrfit ./cmd/lqrfit
+	CGO_ENABLED=0 go build -o bin/lqrfit ./cmd/lqrfit
 
 # The C libraries, on Debian or Ubuntu: missing packages, then SCS into .native.
 native:
@@ -30,12 +33,18 @@ test:
 acceptance:
 	go test ./fit ./cmd/lqrfit/internal/diagnose -v -full -timeout 1h
 
-# lqrfit beside CVXPY and SciPy, on one thread each. It takes about ten minutes.
-compare: $(VENV)/installed
+# lqrfit beside its peers and the baseline. It takes about a quarter of an hour, and
+# TABLES='sizes cores' prints only those; bench/compare.py lists them.
+compare: $(VENV)/installed bin/baseline build
 	go build -o bin/no-tags ./bench/ours
 	go build -tags netlib -o bin/netlib ./bench/ours || rm -f bin/netlib
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1 \
-		$(VENV)/bin/python bench/compare.py bin/no-tags $$(ls bin/netlib 2>/dev/null)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1 $(VENV)/bin/python bench/compare.py bin $(TABLES)
+
+bin/baseline: $(wildcard bench/ours/*.go)
+	set -e; tree=$$(mktemp -d); trap 'rm -rf "$$tree"' EXIT; \
+		git archive $(BASELINE) | tar -x -C "$$tree"; cp $^ "$$tree/bench/ours"; \
+		go build -C "$$tree" -o $(abspath bin/lqrfit-baseline) ./cmd/lqrfit; \
+		go build -C "$$tree" -o $(abspath $@) ./bench/ours
 
 lint-python: $(VENV)/installed
 	cd bench && .venv/bin/ruff check . && .venv/bin/ruff format --check . && .venv/bin/mypy *.py

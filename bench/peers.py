@@ -1,53 +1,15 @@
-"""The paper's algorithm in CVXPY, in two ways, and the measure of a policy."""
+"""The paper's algorithm in CVXPY, in two ways."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import cvxpy as cp
 import numpy as np
-import scipy.linalg
-from numpy.typing import NDArray
 
-Matrix = NDArray[np.float64]
+from cases import Case, Matrix
+
 ITERATIONS = 50
-
-
-@dataclass(frozen=True)
-class Case:
-    """A fitting problem, and the cost by which its policies are judged."""
-
-    name: str
-    a: Matrix
-    b: Matrix
-    q: Matrix
-    r: Matrix
-    w: Matrix
-    x: Matrix
-    u: Matrix
-    ridge: float
-    starts: int
-
-    def gain(self, q: Matrix, r: Matrix) -> Matrix:
-        """Return the LQR gain, for u = Kx."""
-        p = scipy.linalg.solve_discrete_are(self.a, self.b, q, r)
-        return np.asarray(-np.linalg.solve(r + self.b.T @ p @ self.b, self.b.T @ p @ self.a))
-
-    def cost(self, k: Matrix) -> float:
-        """Return the exact average cost of a gain."""
-        f = self.a + self.b @ k
-        if np.abs(np.linalg.eigvals(f)).max() >= 1:
-            return np.inf
-        return float(np.trace(scipy.linalg.solve_discrete_lyapunov(f.T, self.q + k.T @ self.r @ k) @ self.w))
-
-    def score(self, k: Matrix) -> float:
-        """Return the cost of a gain over the optimal cost."""
-        return self.cost(k) / self.cost(self.gain(self.q, self.r))
-
-    def objective(self, k: Matrix) -> float:
-        """Return the square loss plus the ridge."""
-        return float(np.sum((self.x @ k.T - self.u) ** 2) + self.ridge * np.sum(k**2))
 
 
 Costs = tuple[Matrix, Matrix, Matrix]

@@ -1,7 +1,8 @@
 //go:build unix
 
 // Command ours is lqrfit's side of bench/compare.py. It reads one task as JSON,
-// repeats it for a while, and prints the gain and the median times.
+// repeats it for a while, and prints the gain and the median times. It must build
+// against the baseline too.
 package main
 
 import (
@@ -17,44 +18,13 @@ import (
 
 	"github.com/lqrfit/lqrfit/fit"
 	"github.com/lqrfit/lqrfit/lti"
-	"github.com/lqrfit/lqrfit/riccati"
 )
 
-type request struct {
-	Task             string
-	A, B, Q, R, X, U [][]float64
-	Ridge            float64
-	Starts           int
-}
-
-func matrix(rows [][]float64) *mat.Dense {
-	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
-}
-
-func (r request) run(ctx context.Context) (*mat.Dense, error) {
-	if r.Task == "riccati" {
-		solution, err := riccati.Solve(ctx, matrix(r.A), matrix(r.B), riccati.Cost{Q: matrix(r.Q), R: matrix(r.R)})
-		if err != nil {
-			return nil, err
-		}
-		return solution.K, nil
-	}
-	plant, err := lti.New(matrix(r.A), matrix(r.B))
-	if err != nil {
-		return nil, err
-	}
-	problem := fit.Problem{Plant: plant, States: matrix(r.X), Inputs: matrix(r.U)}
-	var result *fit.Result
-	if r.Task == "bayes" {
-		result, err = fit.Bayes(ctx, problem, nil)
-	} else {
-		problem.Ridge = &fit.Ridge{Weight: r.Ridge}
-		result, err = fit.Kalman(ctx, problem, &fit.Settings{Paper: r.Task == "paper", Starts: r.Starts})
-	}
-	if err != nil {
-		return nil, err
-	}
-	return result.Policy.Gain(), nil
+type reply struct {
+	Gains [][][]float64 `json:"gains"` // one for each step of a horizon
+	Stop  fit.Stop      `json:"stop"`
+	CPU   float64       `json:"cpu"`
+	Wall  float64       `json:"wall"`
 }
 
 func cpuTime() time.Duration {
@@ -67,23 +37,50 @@ func cpuTime() time.Duration {
 
 func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
 
-func main() {
-	var r request
-	err := json.NewDecoder(os.Stdin).Decode(&r)
+// measure runs the work for half a second, and three times unless that takes long.
+func measure(work func() (*fit.Result, error)) (*reply, error) {
+	const least, most = 500 * time.Millisecond, 5 * time.Second
 	var (
-		gain      *mat.Dense
+		result    *fit.Result
 		cpu, wall []float64
 	)
-	for begin := time.Now(); err == nil && (len(cpu) < 3 || time.Since(begin) < 300*time.Millisecond); {
+	for begin := time.Now(); time.Since(begin) < least || len(cpu) < 3 && time.Since(begin) < most; {
 		startCPU, start := cpuTime(), time.Now()
-		gain, err = r.run(context.Background())
+		var err error
+		if result, err = work(); err != nil {
+			return nil, err
+		}
 		cpu, wall = append(cpu, (cpuTime()-startCPU).Seconds()), append(wall, time.Since(start).Seconds())
 	}
-	if err == nil {
-		rows := slices.Collect(slices.Chunk(gain.RawMatrix().Data, len(r.A)))
-		err = json.NewEncoder(os.Stdout).Encode(map[string]any{"k": rows, "cpu": median(cpu), "wall": median(wall)})
+	return &reply{gains(result.Policy, len(result.Stages)), result.Stop, median(cpu), median(wall)}, nil
+}
+
+func gains(policy *lti.Policy, horizon int) (out [][][]float64) {
+	for t := range max(1, horizon) {
+		k := mat.DenseCopyOf(policy.At(t).Gain()).RawMatrix()
+		out = append(out, slices.Collect(slices.Chunk(k.Data, k.Cols)))
 	}
+	return out
+}
+
+func run() error {
+	var r request
+	if err := json.NewDecoder(os.Stdin).Decode(&r); err != nil {
+		return err
+	}
+	work, err := r.prepare(context.Background())
 	if err != nil {
+		return err
+	}
+	reply, err := measure(work)
+	if err != nil {
+		return err
+	}
+	return json.NewEncoder(os.Stdout).Encode(reply)
+}
+
+func main() {
+	if err := run(); err != nil {
 		log.Fatal(err)
 	}
 }
