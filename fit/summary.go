@@ -18,7 +18,7 @@ type Summary struct {
 	n, m int
 
 	mu     sync.Mutex
-	stages []*model.Moments
+	stages []*model.Stream
 }
 
 // NewSummary returns an empty summary for demonstrations on plant.
@@ -30,9 +30,9 @@ func NewSummary(plant *lti.Plant) (*Summary, error) {
 	if err := checkRoom(plant); err != nil {
 		return nil, err
 	}
-	s := &Summary{n: n, m: m, stages: make([]*model.Moments, max(1, plant.Horizon()))}
+	s := &Summary{n: n, m: m, stages: make([]*model.Stream, max(1, plant.Horizon()))}
 	for t := range s.stages {
-		s.stages[t] = model.NewMoments(n, m, len(s.stages))
+		s.stages[t] = model.NewStream(n, m, len(s.stages))
 	}
 	return s, nil
 }
@@ -54,12 +54,13 @@ func (s *Summary) AddAt(step int, weight float64, state, input []float64) error 
 	if step < 0 || step >= len(s.stages) {
 		return valid.Errorf("the step", "is %d, but must be from 0 to %d", step, len(s.stages)-1)
 	}
-	if err := cmp.Or(valid.NonNegative("the weight", weight), valid.Vector("the state", state, s.n), valid.Vector("the input", input, s.m)); err != nil {
-		return err
+	// This is the test that the errors below word, at a fraction of their cost.
+	if len(state) != s.n || len(input) != s.m || weight < 0 || !valid.Usable([]float64{weight}) || !valid.Usable(state) || !valid.Usable(input) {
+		return cmp.Or(valid.NonNegative("the weight", weight), valid.Vector("the state", state, s.n), valid.Vector("the input", input, s.m))
 	}
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	s.stages[step].Add(state, input, weight)
+	s.mu.Unlock()
 	return nil
 }
 

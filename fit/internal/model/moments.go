@@ -29,20 +29,39 @@ func NewMoments(n, m, stages int) *Moments {
 	}
 }
 
-// Add folds in one row by Givens rotations.
+// Add folds in one row.
 func (s *Moments) Add(x, u []float64, weight float64) {
-	s.row[0] = 1
-	copy(s.row[1:], x)
-	copy(s.row[1+len(x):], u)
+	s.count(x, u, weight)
+	weigh(s.row, 1, x, u, weight)
+	rotateInto(s.Factor, s.row)
+}
+
+// weigh writes √weight·[1 x u] to every stride-th entry of dst.
+func weigh(dst []float64, stride int, x, u []float64, weight float64) {
+	root, at := math.Sqrt(weight), stride
+	dst[0] = root
+	for _, v := range x {
+		dst[at], at = root*v, at+stride
+	}
+	for _, v := range u {
+		dst[at], at = root*v, at+stride
+	}
+}
+
+// count adds a row to all but the factor.
+func (s *Moments) count(x, u []float64, weight float64) {
 	s.Weight += weight
 	for i, v := range u {
 		s.squares[i] += weight * v * v
 		s.fourths[i] += weight * v * v * v * v
 	}
-	s.tally.add(s.row, weight)
-	floats.Scale(math.Sqrt(weight), s.row)
-	for i := range s.row {
-		upper, lower := s.Factor.Row(i)[i:], s.row[i:]
+	s.tally.add(x, u, weight)
+}
+
+// rotateInto folds a row into a triangular factor by Givens rotations, and spoils the row.
+func rotateInto(factor *dense.Matrix, row []float64) {
+	for i := range row {
+		upper, lower := factor.Row(i)[i:], row[i:]
 		length := math.Sqrt(upper[0]*upper[0] + lower[0]*lower[0])
 		if length == 0 {
 			continue

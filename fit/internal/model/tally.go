@@ -25,17 +25,18 @@ func newTally(stages int) tally {
 	return tally{hashes: make([]uint64, 0, room), weights: make([]float64, 0, room)}
 }
 
-func (c *tally) add(row []float64, weight float64) {
-	before := 0.0
-	if weight > 0 && len(c.hashes) < cap(c.hashes) {
-		key := hash(row)
-		at := slices.Index(c.hashes, key)
-		if at < 0 {
-			at, c.hashes, c.weights = len(c.hashes), append(c.hashes, key), append(c.weights, 0)
-		}
-		before = c.weights[at]
-		c.weights[at] += weight
+func (c *tally) add(x, u []float64, weight float64) {
+	if weight == 0 || len(c.hashes) == cap(c.hashes) {
+		c.squared, c.capped = c.squared+weight*weight, c.capped+min(weight, 1)
+		return
 	}
+	key := hash(hash(1, x), u)
+	at := slices.Index(c.hashes, key)
+	if at < 0 {
+		at, c.hashes, c.weights = len(c.hashes), append(c.hashes, key), append(c.weights, 0)
+	}
+	before := c.weights[at]
+	c.weights[at] += weight
 	c.squared += weight * (weight + 2*before)
 	c.capped += min(before+weight, 1) - min(before, 1)
 }
@@ -56,8 +57,8 @@ func (c *tally) count(weight float64) float64 {
 	return max(weight*weight/c.squared, c.capped)
 }
 
-// hash mixes whole words, with the multiplier of Fibonacci hashing.
-func hash(row []float64) (h uint64) {
+// hash mixes whole words into h, with the multiplier of Fibonacci hashing.
+func hash(h uint64, row []float64) uint64 {
 	for _, v := range row {
 		h = (h ^ math.Float64bits(v)) * 0x9e3779b97f4a7c15
 		h ^= h >> 32
