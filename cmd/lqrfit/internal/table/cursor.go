@@ -39,11 +39,14 @@ func (c *Cursor) Others(namings [][]string) (naming, titles []string) {
 // Number returns the number in any column of the row, or NaN if there is none.
 // It has no bearing on how the table is read.
 func (c *Cursor) Number(column int) float64 {
-	if column < 0 || column >= len(c.r.cells) {
-		return math.NaN()
+	var cell string
+	if c.r.unsplit != nil {
+		cell = c.r.unsplitCell(column)
+	} else if column >= 0 && column < len(c.r.cells) {
+		cell = c.r.cells[column]
 	}
 	numbers := c.r.numbers // a copy, which may learn a decimal mark
-	v, err := numbers.parse(c.r.cells[column])
+	v, err := numbers.parse(cell)
 	if err != nil {
 		return math.NaN()
 	}

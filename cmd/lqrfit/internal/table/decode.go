@@ -30,7 +30,26 @@ func Decode(r io.Reader) io.Reader {
 	if bytes.HasPrefix(start, []byte(byteOrderMark)) {
 		_, _ = buffered.Discard(len(byteOrderMark)) // these bytes are in the buffer
 	}
-	return transform.NewReader(buffered, utf8OrWestern{})
+	return &mostlyUTF8{r: buffered}
+}
+
+// mostlyUTF8 spares valid text the copies and the short reads of a transform.Reader.
+type mostlyUTF8 struct {
+	r io.Reader
+	// transformed says that r has taken over, from the first read that was not valid.
+	transformed bool
+}
+
+func (m *mostlyUTF8) Read(p []byte) (int, error) {
+	n, err := m.r.Read(p)
+	if m.transformed || utf8.Valid(p[:n]) {
+		return n, err
+	}
+	if err != nil {
+		m.r = failedReader{err}
+	}
+	m.r, m.transformed = transform.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(p[:n])), m.r), utf8OrWestern{}), true
+	return m.r.Read(p)
 }
 
 const byteOrderMark = "\ufeff"

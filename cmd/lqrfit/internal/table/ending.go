@@ -58,14 +58,20 @@ func (r *reader) surveyEnding(rows [][]string) {
 }
 
 // watch takes note of the row that is about to be emitted.
-func (r *reader) watch(l line) {
+func (r *reader) watch(l line, values []float64) {
 	if r.rows == 0 {
 		r.first = l
 	}
 	r.recent[r.rows%endingRows] = l
-	latest := r.latest[r.rows%endingRows*len(r.values):]
-	for i, v := range r.values {
-		r.sums[i], latest[i] = r.sums[i]+v, v
+	copy(r.latest[r.rows%endingRows*len(values):], values)
+	r.addUp(values)
+}
+
+// addUp is all of watch that matters for a row that is neither the first nor among the last.
+func (e *ending) addUp(values []float64) {
+	sums := e.sums[:len(values)]
+	for i, v := range values {
+		sums[i] += v
 	}
 }
 

@@ -1,11 +1,8 @@
 package table
 
 import (
-	"bufio"
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -42,88 +39,6 @@ func (l line) traits() traits {
 
 // A source returns a line at each call, and then io.EOF.
 type source func() (line, error)
-
-// textLines splits UTF-8 text at the line ends that are not within quotes.
-func textLines(r io.Reader) source {
-	s := &lineScanner{Scanner: bufio.NewScanner(r)}
-	s.Buffer(make([]byte, bufferSize), maxLineBytes)
-	s.Split(s.scanLine)
-	return s.next
-}
-
-type lineScanner struct {
-	*bufio.Scanner
-	row     int
-	unended bool
-}
-
-func (s *lineScanner) next() (line, error) {
-	if !s.Scan() {
-		return line{}, s.end()
-	}
-	s.row++
-	// Files that were joined end to end have a mark in the middle.
-	l := line{row: s.row, text: strings.TrimPrefix(s.Text(), byteOrderMark)}
-	if s.unended {
-		l.rare = &traits{unended: true}
-	}
-	if endsInQuotes(l.text) {
-		return s.completeQuoted(l)
-	}
-	return l, nil
-}
-
-// completeQuoted adds lines to l until its last cell is closed.
-func (s *lineScanner) completeQuoted(l line) (line, error) {
-	text := []byte(l.text)
-	for len(text) < maxLineBytes && s.Scan() {
-		s.row++
-		text = append(append(text, '\n'), s.Bytes()...)
-		if !endsInQuotes(`"` + s.Text()) {
-			return line{row: l.row, text: string(text), rare: &traits{multiline: true}}, nil
-		}
-	}
-	if s.Err() != nil {
-		return line{}, s.end()
-	}
-	return line{}, fmt.Errorf(`row %d opens a quote (") that is not closed`, l.row)
-}
-
-// end says why scanning stopped.
-func (s *lineScanner) end() error {
-	switch err := s.Err(); {
-	case err == nil:
-		return io.EOF
-	case errors.Is(err, bufio.ErrTooLong):
-		return errLongRow(s.row + 1)
-	default:
-		return err
-	}
-}
-
-func errLongRow(row int) error {
-	return fmt.Errorf("row %d is longer than the limit of %d MiB; a table has one pair a row", row, maxLineBytes>>20)
-}
-
-// scanLine is bufio.ScanLines for LF, CRLF and bare CR.
-func (s *lineScanner) scanLine(data []byte, atEOF bool) (advance int, token []byte, err error) {
-	for i, b := range data {
-		switch {
-		case b > '\r':
-		case b == '\r' && i+1 == len(data) && !atEOF:
-			return 0, nil, nil // an LF may follow
-		case bytes.HasPrefix(data[i:], []byte("\r\n")):
-			return i + 2, data[:i], nil
-		case b == '\r', b == '\n':
-			return i + 1, data[:i], nil
-		}
-	}
-	if atEOF && len(data) > 0 {
-		s.unended = true
-		return len(data), data, nil
-	}
-	return 0, nil, nil
-}
 
 // endsInQuotes reports whether text stops inside a quoted cell. A quote in the
 // middle of a cell, as in 5", opens nothing.

@@ -121,9 +121,13 @@ func read(ctx context.Context, r *bufio.Reader, spec Spec, emit func([]float64) 
 	if err != nil {
 		return Report{}, err
 	}
-	t, err := open(ctx, textLines(text), spec)
+	lines := newLineScanner(text)
+	t, err := open(ctx, lines.next, spec)
 	if err != nil {
 		return Report{}, err
+	}
+	if !t.rewritten {
+		t.text = lines
 	}
 	return t.stream(ctx, emit)
 }

@@ -18,6 +18,9 @@ type reader struct {
 	labels  labels
 	head    []line
 	rest    source
+	// rewritten says that the lines are not as in the file, which has a dialect.
+	rewritten bool
+	bulk
 	// preamble holds the lines above the data, which recur where logs are joined.
 	preamble map[string]bool
 	// usualWidth is the number of cells in most rows, trailing delimiters included.
@@ -50,12 +53,13 @@ func (t *tally) add(l line) {
 // open reads the head of a table and works out its layout.
 func open(ctx context.Context, next source, spec Spec) (*reader, error) {
 	head, err := readHead(ctx, next)
+	hasDialect := false
 	for _, recognise := range dialects {
 		if len(head) == 0 || err != nil {
 			break
 		}
 		if rewrite := recognise(head); rewrite != nil {
-			next = rewritten(head, next, rewrite)
+			next, hasDialect = rewritten(head, next, rewrite), true
 			head, err = readHead(ctx, next)
 		}
 	}
@@ -74,7 +78,7 @@ func open(ctx context.Context, next source, spec Spec) (*reader, error) {
 		spec.Namings = nil
 	}
 	r := &reader{
-		layout: l, spec: spec, head: head[l.start:], rest: next,
+		layout: l, spec: spec, head: head[l.start:], rest: next, rewritten: hasDialect,
 		numbers:  numberReader{mark: spec.Decimal, stated: spec.Decimal != 0},
 		preamble: map[string]bool{}, values: make([]float64, len(l.columns)),
 	}
@@ -116,6 +120,9 @@ func (r *reader) stream(ctx context.Context, emit func([]float64) error) (Report
 		r.spec.Cursor.r = r
 	}
 	for ctx.Err() == nil {
+		if err := r.takePlain(ctx, emit); err != nil {
+			return Report{}, err
+		}
 		l, err := r.next()
 		if errors.Is(err, io.EOF) {
 			return r.report()
@@ -143,7 +150,7 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 	if fault := r.parse(l); fault != nil {
 		return r.takeFaulty(l, fault)
 	}
-	r.watch(l)
+	r.watch(l, r.values)
 	if err := emit(r.values); err != nil {
 		return fmt.Errorf("row %d: %w", l.row, err)
 	}

@@ -79,7 +79,7 @@ func (r *reader) takePart(l line) error {
 	if fault := r.checkWidth(l.row); fault != nil && !r.spec.SkipBadRows {
 		return r.takeFaulty(l, fault)
 	}
-	r.watch(l)
+	r.watch(l, r.values)
 	err := r.spec.part(r, l)
 	r.rows, r.follows = r.rows+1, true
 	return err

@@ -1,0 +1,189 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"slices"
+)
+
+// A plain row has the usual number of cells, no quotes, and an ordinary number in
+// each column that is wanted. Most logs have no other rows. They are read in bulk,
+// to the same effect as by reader.take, which gets every line that is not plain.
+
+// shape says what the plain rows of a table look like.
+type shape struct {
+	delimiter byte
+	// mark is the decimal one. Until that is settled, only whole numbers are plain.
+	mark byte
+	// places has the index among the values of each column, or -1.
+	places []int
+	wanted int
+	// trailing is the number of delimiters after the last column.
+	trailing int
+	powers   *powers
+}
+
+// noMark does not occur in UTF-8.
+const noMark = 0xff
+
+// plainShape returns nil if the table can have no plain rows.
+func (r *reader) plainShape() *shape {
+	if r.spec.part != nil || r.labelled {
+		return nil
+	}
+	s := &shape{
+		delimiter: r.delimiter, mark: r.numbers.mark, places: slices.Repeat([]int{-1}, r.width),
+		wanted: len(r.columns), powers: powersOfTen(),
+	}
+	if s.mark == 0 || s.mark == s.delimiter {
+		s.mark = noMark
+	}
+	if s.delimiter != ' ' {
+		s.trailing = max(r.usualWidth-r.width, 0)
+	}
+	for i, column := range r.columns {
+		if column >= r.width || s.places[column] >= 0 {
+			return nil
+		}
+		s.places[column] = i
+	}
+	return s
+}
+
+// span is where a row is in a block, with its line end.
+type span struct{ start, end int32 }
+
+// plainRows are some rows of a block, with the wanted values of one after another.
+type plainRows struct {
+	spans  []span
+	values []float64
+}
+
+// find returns the plain rows of b, in the storage of rows.
+func (s *shape) find(b *block, rows plainRows) plainRows {
+	spans, values, padded := rows.spans[:0], rows.values[:0], b.text[:len(b.text)+windowBytes]
+	for at := 0; at < b.ended; {
+		values = slices.Grow(values, s.wanted)
+		end, isPlain := s.scanRow(padded, at, values[len(values):][:s.wanted])
+		if !isPlain {
+			end += bytes.IndexAny(b.text[end:], "\r\n")
+		}
+		end += lineEndLength(b.text[end:])
+		if isPlain && end-at <= maxLineBytes {
+			spans, values = append(spans, span{int32(at), int32(end)}), values[:len(values)+s.wanted]
+		}
+		at = end
+	}
+	return plainRows{spans, values}
+}
+
+// scanRow fills values from the line at text[at]. It stops at the line end, or
+// earlier if the row is not plain.
+func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain bool) {
+	at = passSpaces(text, at)
+	if first := text[at]; first < '+' || first == '/' || first > '~' {
+		return at, false // it may be a comment, or have padding before one
+	}
+	for column, place := range s.places {
+		var length uint
+		if place >= 0 {
+			values[place], length = s.powers.scanDecimal((*window)(text[at:]), s.mark)
+		} else {
+			length = s.cellLength(text[at:])
+		}
+		if length == 0 && (place >= 0 || s.delimiter == ' ') {
+			return at, false
+		}
+		at += int(length)
+		if column == len(s.places)-1 {
+			break
+		}
+		if text[at] != s.delimiter {
+			if at = passSpaces(text, at); s.delimiter == ' ' || text[at] != s.delimiter {
+				return at, false
+			}
+		}
+		at = passSpaces(text, at+1)
+	}
+	at = passSpaces(text, at)
+	for range s.trailing {
+		if text[at] != s.delimiter {
+			return at, false
+		}
+		at = passSpaces(text, at+1)
+	}
+	return at, text[at] == '\n' || text[at] == '\r'
+}
+
+// cellLength stops at the delimiter, or at anything that may change how the line is split.
+func (s *shape) cellLength(text []byte) (length uint) {
+	for ; ; length++ {
+		if b := text[length]; b == s.delimiter || b < ' ' || b == '"' || b > '~' && s.delimiter == ' ' {
+			return length
+		}
+	}
+}
+
+func passSpaces(text []byte, at int) int {
+	for text[at] == ' ' {
+		at++
+	}
+	return at
+}
+
+// bulk is what a reader needs to take plain rows.
+type bulk struct {
+	// text is nil unless the reader's lines come straight from it.
+	text *lineScanner
+	// shaped says that text has been told the shape, as it was under shapedMark.
+	shaped     bool
+	shapedMark byte
+	// unsplit is the row being emitted, if it is plain. It then stands in for the cells.
+	unsplit []byte
+}
+
+// takePlain emits the plain rows that come next.
+func (r *reader) takePlain(ctx context.Context, emit func([]float64) error) error {
+	if r.text == nil || len(r.head) > 0 || r.rows == 0 {
+		return nil
+	}
+	if !r.shaped || r.shapedMark != r.numbers.mark {
+		r.text.expect(r.plainShape())
+		r.shaped, r.shapedMark = true, r.numbers.mark
+	}
+	for ctx.Err() == nil {
+		text, rows, firstRow := r.text.nextPlain()
+		if len(rows.spans) == 0 {
+			break
+		}
+		width := len(r.values)
+		for i, at := range rows.spans {
+			values := rows.values[i*width:][:width]
+			r.unsplit = text[at.start:at.end]
+			if i < len(rows.spans)-endingRows {
+				r.addUp(values)
+			} else {
+				r.watch(line{row: firstRow + i, text: string(bytes.TrimRight(r.unsplit, "\r\n"))}, values)
+			}
+			if err := emit(values); err != nil {
+				return fmt.Errorf("row %d: %w", firstRow+i, err)
+			}
+			r.rows, r.follows = r.rows+1, true
+			if ctx.Err() != nil {
+				break
+			}
+		}
+	}
+	r.unsplit = nil
+	return ctx.Err()
+}
+
+// unsplitCell returns a cell of the plain row being emitted, or "" if it has none such.
+func (r *reader) unsplitCell(column int) string {
+	var cell []byte
+	for rest := r.unsplit; column >= 0; column-- {
+		cell, rest, _ = bytes.Cut(bytes.TrimLeft(rest, " "), []byte{r.delimiter})
+	}
+	return trim(string(cell))
+}
