@@ -72,7 +72,7 @@ func (d *demoFlags) takeArguments(_ *cobra.Command, args []string) error {
 	return nil
 }
 
-// demonstration is one row. Its slices are reused for the next.
+// demonstration is one row. It is reused for the next.
 type demonstration struct {
 	x, u   []float64
 	step   int
@@ -83,7 +83,7 @@ type demonstration struct {
 }
 
 // each calls visit for every demonstration, and returns how many there were.
-func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonstration) error) (total int, err error) {
+func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(*demonstration) error) (total int, err error) {
 	if err := d.checkColumns(s); err != nil {
 		return 0, err
 	}
@@ -103,10 +103,10 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(demonst
 }
 
 // interpreter returns a function that visits the demonstration in a row.
-func (d *demoFlags) interpreter(s *files.System, visit func(demonstration) error) func(row []float64, follows bool) error {
+func (d *demoFlags) interpreter(s *files.System, visit func(*demonstration) error) func(row []float64, follows bool) error {
+	demo := &demonstration{weight: 1}
 	return func(row []float64, follows bool) error {
-		demo, err := d.interpret(row, s)
-		if err != nil {
+		if err := d.interpret(demo, row, s); err != nil {
 			return err
 		}
 		demo.follows = follows
@@ -182,23 +182,22 @@ func (d *demoFlags) spec(s *files.System) table.Spec {
 }
 
 // interpret takes apart a row whose columns are in the order of spec.
-func (d *demoFlags) interpret(row []float64, s *files.System) (demonstration, error) {
-	demo := demonstration{weight: 1}
+func (d *demoFlags) interpret(demo *demonstration, row []float64, s *files.System) error {
 	if horizon := s.Plant.Horizon(); horizon > 0 {
 		demo.step = int(row[0])
 		if float64(demo.step) != row[0] || demo.step < 0 || demo.step >= horizon {
-			return demo, fmt.Errorf("column %s has %g, but must hold the step, a whole number from 0 to %d", d.stepName(), row[0], horizon-1)
+			return fmt.Errorf("column %s has %g, but must hold the step, a whole number from 0 to %d", d.stepName(), row[0], horizon-1)
 		}
 		row = row[1:]
 	}
 	if d.weightColumn != "" {
 		demo.weight, row = row[0], row[1:]
 		if demo.weight < 0 {
-			return demo, fmt.Errorf("column %s has the negative weight %g", d.weightColumn, demo.weight)
+			return fmt.Errorf("column %s has the negative weight %g", d.weightColumn, demo.weight)
 		}
 	}
 	demo.x, demo.u = row[:len(s.States)], row[len(s.States):]
-	return demo, nil
+	return nil
 }
 
 // repeated returns a name that occurs twice, or "".

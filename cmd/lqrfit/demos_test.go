@@ -24,7 +24,7 @@ func TestBreaksAreKnown(t *testing.T) {
 		d := demoFlags{paths: []string{"a.csv", "b.csv"}}
 		d.form.SkipBadRows, d.description.Where = true, where
 		var starts []float64
-		Must(d.each(cmd, system, func(d demonstration) error {
+		Must(d.each(cmd, system, func(d *demonstration) error {
 			if !d.follows {
 				starts = append(starts, d.x[0])
 			}

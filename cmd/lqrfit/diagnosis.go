@@ -27,7 +27,7 @@ type diagnosis struct {
 	broken bool
 }
 
-func (g *diagnosis) add(d demonstration) {
+func (g *diagnosis) add(d *demonstration) {
 	// A horizon has a law for each step, and too few rows for each.
 	if g.system.Plant.Horizon() > 0 || d.weight == 0 {
 		g.broken = true

@@ -176,7 +176,7 @@ func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *l
 	}
 	rms, predicted := make([]float64, len(system.Inputs)), make([]float64, len(system.Inputs))
 	var waiting [][]float64 // the states that have yet to be answered
-	_, err = f.demos.each(cmd, system, func(d demonstration) error {
+	_, err = f.demos.each(cmd, system, func(d *demonstration) error {
 		if delay > 0 {
 			if !d.follows {
 				waiting = nil

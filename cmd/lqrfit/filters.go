@@ -47,7 +47,7 @@ func (f *problemFlags) fitFilters(cmd *cobra.Command, system *files.System, p fi
 		rows := keepRows(system.Plant, filterCells)
 		description, err := open.WithTimeConstants(named(constants, step))
 		if err == nil {
-			err = start.replay(description, f.demos.spec(system), f.demos.interpreter(system, func(d demonstration) error { rows.add(d); return nil }))
+			err = start.replay(description, f.demos.spec(system), f.demos.interpreter(system, func(d *demonstration) error { rows.add(d); return nil }))
 		}
 		return rows.into(p), err
 	}, settings)
@@ -108,7 +108,7 @@ func (d *demoFlags) record(cmd *cobra.Command, system *files.System, constants m
 		return nil, err
 	}
 	spec.Selector = r
-	filter := r.filter(d.interpreter(system, func(demonstration) error { return nil }))
+	filter := r.filter(d.interpreter(system, func(*demonstration) error { return nil }))
 	err = d.readTables(cmd, system, true, spec, func(cells []float64) error {
 		if r.kept >= filterRows || r.cells >= filterCells {
 			return errEnough

@@ -112,7 +112,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	f.expert.asIs = f.expert.asIs || f.settings.Paper
 	log := longestStretch{plant: system.Plant}
 	diagnosis := diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine, written: f.demos.description}
-	problem, rows, err := f.read(cmd, system, func(d demonstration) {
+	problem, rows, err := f.read(cmd, system, func(d *demonstration) {
 		log.add(d)
 		diagnosis.add(d)
 		f.report.observe(d)

@@ -54,7 +54,7 @@ func (f *problemFlags) inputFiles() []string {
 
 // read returns the problem, and the number of its demonstrations. It shows each
 // of them to observe, which must copy what it keeps.
-func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe func(demonstration)) (p fit.Problem, rows int, err error) {
+func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe func(*demonstration)) (p fit.Problem, rows int, err error) {
 	p = f.problem
 	p.Plant, p.Loss = system.Plant, map[string]fit.Loss{"square": fit.Square{}, "huber": fit.Huber{M: f.huberM}, "l1": fit.L1{}}[f.loss]
 	if cmd.Flags().Changed("ridge") {
@@ -85,7 +85,7 @@ func (f *problemFlags) read(cmd *cobra.Command, system *files.System, observe fu
 		}
 	}
 	keeps := summary == nil || settings != nil || !flawless(p.Expert)
-	rows, err = f.demos.each(cmd, system, func(d demonstration) error {
+	rows, err = f.demos.each(cmd, system, func(d *demonstration) error {
 		observe(d)
 		if keeps {
 			kept.add(d)

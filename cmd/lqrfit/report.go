@@ -30,7 +30,7 @@ func (r *reporter) start(cmd *cobra.Command, seed uint64, otherFiles []string) (
 	return r.history.Add, checkOutput(cmd, r.path, "HTML", otherFiles...)
 }
 
-func (r *reporter) observe(d demonstration) {
+func (r *reporter) observe(d *demonstration) {
 	if r.path != "" && d.weight > 0 {
 		r.sample.Add(d.step, d.x, d.u)
 	}

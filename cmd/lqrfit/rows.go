@@ -23,7 +23,7 @@ func keepRows(plant *lti.Plant, budget int) keptRows {
 	return keptRows{excerpt.NewTelling(n+m+2, budget), plant}
 }
 
-func (k keptRows) add(d demonstration) {
+func (k keptRows) add(d *demonstration) {
 	k.Add(d.follows, d.x, d.u, []float64{d.weight, float64(d.step)})
 }
 

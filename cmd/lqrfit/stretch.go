@@ -13,7 +13,7 @@ type longestStretch struct {
 	length, maxLength int
 }
 
-func (s *longestStretch) add(d demonstration) {
+func (s *longestStretch) add(d *demonstration) {
 	if !d.follows || s.current == nil {
 		s.current, s.length = audit.New(s.plant), 0
 	}

@@ -21,6 +21,8 @@ type Excerpt struct {
 	// The log is cut into stretches of length rows, and every stride-th is kept.
 	length, stride int
 	seen           int
+	// wanted is the number of the next row to keep.
+	wanted int
 
 	values  []float64
 	numbers []int
@@ -37,9 +39,18 @@ func New(width, budget int) *Excerpt {
 
 // Wants reports whether Add might keep the next row. If not, Add does not read
 // it, so a row that is costly to make may be left out of the call.
-func (e *Excerpt) Wants() bool { return e.keeps(e.seen) }
+func (e *Excerpt) Wants() bool { return e.seen == e.wanted }
 
 func (e *Excerpt) keeps(number int) bool { return number/e.length%e.stride == 0 }
+
+// firstKept returns the first number to keep, from the one given.
+func (e *Excerpt) firstKept(from int) int {
+	if e.keeps(from) {
+		return from
+	}
+	period := e.length * e.stride
+	return (from/period + 1) * period
+}
 
 // Add takes the log's next row, as parts that it joins and copies. Follows says
 // that the row comes directly after the last, in the same run. Add panics if it
@@ -47,6 +58,7 @@ func (e *Excerpt) keeps(number int) bool { return number/e.length%e.stride == 0 
 func (e *Excerpt) Add(follows bool, parts ...[]float64) {
 	if e.Len() == e.capacity && e.Wants() {
 		e.thin()
+		e.wanted = e.firstKept(e.seen)
 	}
 	if e.Wants() {
 		for _, part := range parts {
@@ -56,6 +68,7 @@ func (e *Excerpt) Add(follows bool, parts ...[]float64) {
 		if len(e.values) != e.Len()*e.width {
 			panic("excerpt: row of the wrong width")
 		}
+		e.wanted = e.firstKept(e.seen + 1)
 	}
 	e.seen++
 }

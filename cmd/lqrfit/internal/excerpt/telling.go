@@ -36,29 +36,40 @@ func NewTelling(width, budget int) *Telling {
 
 // Add is as for an Excerpt.
 func (t *Telling) Add(follows bool, parts ...[]float64) {
-	if t.seen%t.length == 0 {
+	if t.current == nil || len(t.current.follows) == t.length {
 		t.begin()
 	}
 	s := t.current
-	at := len(s.values)
+	values := s.values
 	for _, part := range parts {
-		s.values = append(s.values, part...)
+		for _, v := range part { // for a few numbers, this beats a call to copy them
+			values = append(values, v)
+		}
 	}
-	if t.seen == 0 {
-		t.first = slices.Clone(s.values)
+	s.values, s.follows, t.seen = values, append(s.follows, follows), t.seen+1
+}
+
+// measure adds up the columns of a full stretch.
+func (t *Telling) measure(s *stretch) {
+	if t.first == nil {
+		t.first = slices.Clone(s.values[:t.width])
 	}
-	for j, v := range s.values[at:] {
-		v -= t.first[j]
-		s.sums[j], s.squares[j] = s.sums[j]+v, s.squares[j]+v*v
+	sums, squares := s.sums[:len(t.first)], s.squares[:len(t.first)]
+	for row := range slices.Chunk(s.values, t.width) {
+		row = row[:len(t.first)]
+		for j, first := range t.first {
+			v := row[j] - first
+			sums[j], squares[j] = sums[j]+v, squares[j]+v*v
+		}
 	}
-	s.follows, t.seen = append(s.follows, follows), t.seen+1
+	floats.Add(t.sums, sums)
+	floats.Add(t.squares, squares)
 }
 
 // begin starts a stretch, in the storage of the least telling one if there is no more room.
 func (t *Telling) begin() {
-	if s := t.current; s != nil {
-		floats.Add(t.sums, s.sums)
-		floats.Add(t.squares, s.squares)
+	if t.current != nil {
+		t.measure(t.current)
 	}
 	s := &stretch{sums: make([]float64, t.width), squares: make([]float64, t.width)}
 	if len(t.kept) >= t.room {
@@ -69,6 +80,8 @@ func (t *Telling) begin() {
 		least := floats.MinIdx(priorities)
 		s.values, s.follows = t.kept[least].values[:0], t.kept[least].follows[:0]
 		t.kept = slices.Delete(t.kept, least, least+1)
+	} else {
+		s.values, s.follows = make([]float64, 0, t.length*t.width), make([]bool, 0, t.length)
 	}
 	s.number, t.current, t.kept = t.seen/t.length, s, append(t.kept, s)
 }
