@@ -46,15 +46,25 @@ func (l *Log) Append(x, u []float64, weight float64, follows bool) {
 	if follows && l.Age != nil {
 		age = l.Age[len(l.Age)-1] + 1
 	}
+	if rows := len(l.Age); rows == cap(l.Age) {
+		l.reserve(rows) // append would grow by only a quarter, and so copy each row five times
+	}
 	l.X.AppendRow(x)
 	l.U.AppendRow(u)
 	l.Weights, l.Age = append(l.Weights, weight), append(l.Age, age)
+}
+
+// reserve makes room for so many more rows.
+func (l *Log) reserve(rows int) {
+	l.X.Data, l.U.Data = slices.Grow(l.X.Data, rows*l.X.Cols), slices.Grow(l.U.Data, rows*l.U.Cols)
+	l.Weights, l.Age = slices.Grow(l.Weights, rows), slices.Grow(l.Age, rows)
 }
 
 // Aligned returns the rows of the given age and over, with each input beside the
 // state that it answers.
 func (l *Log) Aligned(delay, from int) *Log {
 	out := NewLog(l.X.Cols, l.U.Cols)
+	out.reserve(len(l.Age))
 	for t, age := range l.Age {
 		if age >= from {
 			out.Append(l.X.Row(t-delay), l.U.Row(t), l.Weights[t], age > from)
@@ -69,6 +79,7 @@ func (l *Log) moving() *Log {
 	const kept = 3 // a coarse sensor often repeats itself that long
 	out, repeats := NewLog(l.X.Cols, l.U.Cols), 0
 	out.Plant = l.Plant
+	out.reserve(len(l.Age))
 	for t, age := range l.Age {
 		before := repeats
 		repeats++
@@ -116,8 +127,9 @@ func newSeries(l *Log) *series {
 	}
 	s.counts = floats.ScaleTo(make([]float64, len(l.Weights)), 1/floats.Max(l.Weights), l.Weights)
 	floats.Scale(floats.Sum(s.counts)/floats.Dot(s.counts, s.counts), s.counts)
-	for _, count := range s.counts {
-		s.rootCounts = append(s.rootCounts, math.Sqrt(count))
+	s.rootCounts = make([]float64, len(s.counts))
+	for t, count := range s.counts {
+		s.rootCounts[t] = math.Sqrt(count)
 	}
 	return s
 }

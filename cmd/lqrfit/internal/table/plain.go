@@ -88,7 +88,7 @@ func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain
 	for column, place := range s.places {
 		var length uint
 		if place >= 0 {
-			values[place], length = s.powers.scanDecimal((*window)(text[at:]), s.mark)
+			values[place], length = s.powers.scanDecimal((*window)(text[at:at+windowBytes]), s.mark)
 		} else {
 			length = s.cellLength(text[at:])
 		}
