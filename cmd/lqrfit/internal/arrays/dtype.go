@@ -4,10 +4,11 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // field is a NumPy type, or one part of a structured one.
@@ -21,9 +22,9 @@ type field struct {
 
 var (
 	// plainType matches a type such as <f8: its byte order, kind and size.
-	plainType = regexp.MustCompile(`^([<>|=])([a-zA-Z])(\d{1,8})(\[\w+\])?$`)
+	plainType = lazy.Regexp(`^([<>|=])([a-zA-Z])(\d{1,8})(\[\w+\])?$`)
 	// namedType matches ('x', '<f8') or ('x', '<f8', (2,)) at the start of a list.
-	namedType = regexp.MustCompile(`^\('([^']*)', '([^']*)'(?:, \(([\d, ]{1,40})\))?\)(?:, )?`)
+	namedType = lazy.Regexp(`^\('([^']*)', '([^']*)'(?:, \(([\d, ]{1,40})\))?\)(?:, )?`)
 
 	errPickled = errors.New("it holds pickled Python objects; save plain arrays of numbers or str, such as numpy.asarray(a, float)")
 )
@@ -35,7 +36,7 @@ func parseDtype(text string) (fields []field, size int, err error) {
 		list = "('', '" + strings.Trim(text, "'") + "')]"
 	}
 	for list != "]" {
-		named := namedType.FindStringSubmatch(list)
+		named := namedType().FindStringSubmatch(list)
 		if named == nil {
 			return nil, 0, errors.New("it has a nested or unusual dtype; save its fields as separate arrays")
 		}
@@ -51,7 +52,7 @@ func parseDtype(text string) (fields []field, size int, err error) {
 }
 
 func parseField(name, dtype, shape string) (field, error) {
-	parts := plainType.FindStringSubmatch(dtype)
+	parts := plainType().FindStringSubmatch(dtype)
 	if strings.HasPrefix(dtype, "|O") {
 		return field{}, errPickled
 	} else if parts == nil {

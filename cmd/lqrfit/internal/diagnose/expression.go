@@ -7,17 +7,19 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // spell writes a name as an expression must.
 func spell(name string) string {
-	if token.IsIdentifier(name) && name != "pi" || columnNumber.MatchString(name) {
+	if token.IsIdentifier(name) && name != "pi" || columnNumber().MatchString(name) {
 		return name
 	}
 	return strconv.Quote(name)
 }
 
-var columnNumber = regexp.MustCompile(`^\$\d+$`)
+var columnNumber = lazy.Regexp(`^\$\d+$`)
 
 // option writes a flag as a shell takes it.
 func option(name, value string) string {

@@ -3,15 +3,16 @@ package diagnose
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
-var referenceLike = regexp.MustCompile(`(?i)ref|target|goal|des|set|demand|(^|_)(r|sp)(_|\d|$)`)
+var referenceLike = lazy.Regexp(`(?i)ref|target|goal|des|set|demand|(^|_)(r|sp)(_|\d|$)`)
 
 // guessParts pairs each other column with the states and inputs that it may be a part of.
 func (s *sample) guessParts() (guesses []part) {
@@ -46,7 +47,7 @@ func (s *sample) guessParts() (guesses []part) {
 		}
 		// A reference that is a sine, or outruns its plant, moves with the input too.
 		// Only its name can tell it from a copy.
-		copies := s.copiesInput(c.values) && !referenceLike.MatchString(c.name)
+		copies := s.copiesInput(c.values) && !referenceLike().MatchString(c.name)
 		for _, j := range nearest[:min(len(nearest), perColumn)] {
 			if j >= len(s.x) || !copies || strings.Contains(c.name, s.states[j]) {
 				guesses = append(guesses, part{c.name, s.reference(j, c.values)})

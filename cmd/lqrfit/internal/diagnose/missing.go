@@ -4,12 +4,14 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // derivations are the ways in which a name tells of another, likeliest first.
 var derivations = func() (all []derivation) {
 	add := func(function, pattern string, stems ...string) {
-		all = append(all, derivation{function, regexp.MustCompile("(?i)^" + pattern + "$"), stems})
+		all = append(all, derivation{function, lazy.Regexp("(?i)^" + pattern + "$"), stems})
 	}
 	add("rate", `(.+?)[_ .]?(?:dot|rate|velocity|vel|speed|deriv|derivative)(_?\d*)`, "${1}${2}", "${1}_pos${2}", "${1}_position${2}", "${1}_angle${2}")
 	add("rate", `(.*)(?:velocity|speed|vel)(.*)`, "${1}position${2}", "${1}pos${2}", "${1}angle${2}")
@@ -26,7 +28,7 @@ var derivations = func() (all []derivation) {
 // derivation says that a name which matches is the function of one of the stems.
 type derivation struct {
 	function string
-	pattern  *regexp.Regexp
+	pattern  func() *regexp.Regexp
 	stems    []string
 }
 
@@ -50,11 +52,11 @@ func (d Description) Derive(missing, columns []string) string {
 
 func derive(name string, known []string) (function, source string) {
 	for _, d := range derivations {
-		if !d.pattern.MatchString(name) {
+		if !d.pattern().MatchString(name) {
 			continue
 		}
 		for _, stem := range d.stems {
-			stem = d.pattern.ReplaceAllString(name, stem)
+			stem = d.pattern().ReplaceAllString(name, stem)
 			if at := slices.IndexFunc(known, func(k string) bool { return strings.EqualFold(k, stem) }); at >= 0 {
 				return d.function, known[at]
 			}

@@ -3,13 +3,14 @@ package diagnose
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
-var timeLike = regexp.MustCompile(`(?i)^t\b|^t_|time|stamp|sec`)
+var timeLike = lazy.Regexp(`(?i)^t\b|^t_|time|stamp|sec`)
 
 // takeClock moves the column that tells the time out of the others. It must
 // rise from nearly every row to the next, and never fall.
@@ -18,7 +19,7 @@ func (s *sample) takeClock() {
 	for i, c := range s.others {
 		rising := slices.IsSorted(c.values) && 2*len(slices.Compact(slices.Clone(c.values))) > s.len()
 		// A reference may be a ramp, so only a name or the first place will do.
-		if rising && (timeLike.MatchString(c.name) || i == 0) && (best < 0 || !timeLike.MatchString(s.others[best].name)) {
+		if rising && (timeLike().MatchString(c.name) || i == 0) && (best < 0 || !timeLike().MatchString(s.others[best].name)) {
 			best = i
 		}
 	}

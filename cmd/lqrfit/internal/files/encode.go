@@ -5,10 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // steps is a list of matrices that is encoded one at a time, since over a long horizon
@@ -46,7 +47,7 @@ func Encode(w io.Writer, v any) error {
 	if err := encoder.Encode(v); err != nil {
 		return err
 	}
-	for line := range bytes.Lines(numberList.ReplaceAllFunc(text.Bytes(), onOneLine)) {
+	for line := range bytes.Lines(numberList().ReplaceAllFunc(text.Bytes(), onOneLine)) {
 		if end := bytes.IndexByte(line, ']'); end >= 0 && lists[string(line[:end])].count > 0 {
 			if err := lists[string(line[:end])].encode(w, line[:end]); err != nil {
 				return err
@@ -61,7 +62,7 @@ func Encode(w io.Writer, v any) error {
 }
 
 // A string cannot hold a bare newline, so this never matches inside one.
-var numberList = regexp.MustCompile(`\[\n[-+0-9.e,\s]*\]`)
+var numberList = lazy.Regexp(`\[\n[-+0-9.e,\s]*\]`)
 
 func onOneLine(list []byte) []byte {
 	return fmt.Appendf(nil, "[%s]", bytes.Join(bytes.Fields(list[1:len(list)-1]), []byte(" ")))

@@ -1,19 +1,20 @@
 package files
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 var (
 	// plainLaw drops what does not bear on a law's signs.
 	plainLaw = strings.NewReplacer(" ", "", "\t", "", "−", "-", "–", "-", "*", "", "·", "", "×", "", "@", "", "$", "")
 	// gainTerm matches K times the state, as in -Kx, K_t x_t or -K(x - r), and its sign.
-	gainTerm = regexp.MustCompile(`(?:^|=|([-+]))(\(?)k(?:_\w+?|\[\w\]|\(\w\))?\(?x`)
+	gainTerm = lazy.Regexp(`(?:^|=|([-+]))(\(?)k(?:_\w+?|\[\w\]|\(\w\))?\(?x`)
 	// errorTerm matches K(r - x), which is negative feedback too.
-	errorTerm = regexp.MustCompile(`(?:^|=|\+)k\(\w+(?:\(\w\)|\[\w\])?-x(?:\(\w\)|\[\w\]|_[tk])?\)`)
+	errorTerm = lazy.Regexp(`(?:^|=|\+)k\(\w+(?:\(\w\)|\[\w\])?-x(?:\(\w\)|\[\w\]|_[tk])?\)`)
 	// unclear matches a law whose left side is more than the input, or in which K first meets a reference.
-	unclear = regexp.MustCompile(`^[^=]*[-+][^=]*=|k\(x_?(?:r|d|sp|target|goal|star)`)
+	unclear = lazy.Regexp(`^[^=]*[-+][^=]*=|k\(x_?(?:r|d|sp|target|goal|star)`)
 )
 
 // law holds the signs by which a file's K and offset enter u.
@@ -25,11 +26,11 @@ func readLaw(o object) (l law, understood bool) {
 	text, _ := o["law"].(string)
 	text = plainLaw.Replace(strings.ToLower(text))
 	l = law{1, 1}
-	at := gainTerm.FindStringSubmatchIndex(text)
+	at := gainTerm().FindStringSubmatchIndex(text)
 	switch {
-	case errorTerm.MatchString(text):
+	case errorTerm().MatchString(text):
 		l.gain = -1
-	case at == nil || unclear.MatchString(text):
+	case at == nil || unclear().MatchString(text):
 		return l, false
 	case at[2] >= 0 && text[at[2]] == '-':
 		l.gain = -1

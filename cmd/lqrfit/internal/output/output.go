@@ -11,9 +11,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // Write puts what produce writes at path. A file keeps its old contents unless all
@@ -72,7 +73,7 @@ func appendTo(ctx context.Context, path string, produce func(io.Writer) error) e
 }
 
 // descriptors matches the folders whose entries stand for a process's open files.
-var descriptors = regexp.MustCompile(`^/(dev|proc/\d+(/task/\d+)?)/fd$`)
+var descriptors = lazy.Regexp(`^/(dev|proc/\d+(/task/\d+)?)/fd$`)
 
 // resolve follows links to where path leads, which need not exist, and reports whether
 // that is a stream. It never cleans a path, since link/.. is not where the link stands.
@@ -80,7 +81,7 @@ func resolve(path string) (target string, stream bool, err error) {
 	const maxLinks = 40
 	for range maxLinks {
 		folder, _ := filepath.Split(path)
-		if actual, err := filepath.EvalSymlinks(folder); err == nil && descriptors.MatchString(actual) {
+		if actual, err := filepath.EvalSymlinks(folder); err == nil && descriptors().MatchString(actual) {
 			return path, true, nil
 		}
 		next, err := os.Readlink(path)

@@ -1,14 +1,15 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // indexed matches an element of a vector: x(1), x[0], x{1} or x_1.
-var indexed = regexp.MustCompile(`^(.*\pL)(?:\((\d+)\)|\[(\d+)\]|\{(\d+)\}|_(\d+)_?)(?:\s*[\[(].*| / .*)?$`)
+var indexed = lazy.Regexp(`^(.*\pL)(?:\((\d+)\)|\[(\d+)\]|\{(\d+)\}|_(\d+)_?)(?:\s*[\[(].*| / .*)?$`)
 
 // matchAliases is matchNames for a header that a program wrote in its own way.
 // Names that match as they stand keep their columns.
@@ -38,7 +39,7 @@ func aliases(header, names []string) []string {
 			continue
 		}
 		name := withoutUnit(cell)
-		if m := indexed.FindStringSubmatch(tidy(cell)); m != nil {
+		if m := indexed().FindStringSubmatch(tidy(cell)); m != nil {
 			name = m[1]
 			indices[column], _ = strconv.Atoi(strings.Join(m[2:], "")) // one that overflows matches nothing
 		}

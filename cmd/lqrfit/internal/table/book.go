@@ -4,12 +4,13 @@ import (
 	"context"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/xuri/nfp"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // book is what the sheets of a workbook share.
@@ -95,14 +96,14 @@ type richText struct {
 }
 
 // escaped matches a character that XML cannot hold, such as _x000D_.
-var escaped = regexp.MustCompile(`_x[[:xdigit:]]{4}_`)
+var escaped = lazy.Regexp(`_x[[:xdigit:]]{4}_`)
 
 func (t richText) String() string {
 	text := t.Whole + strings.Join(t.Runs, "")
 	if !strings.Contains(text, "_x") {
 		return text
 	}
-	return escaped.ReplaceAllStringFunc(text, func(code string) string {
+	return escaped().ReplaceAllStringFunc(text, func(code string) string {
 		r, _ := strconv.ParseUint(code[2:6], 16, 16) // the pattern admits no other
 		return string(rune(r))
 	})

@@ -1,9 +1,10 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // A dialect is a program's own way to write a table. If head is in it, it
@@ -71,14 +72,14 @@ func labVIEW(head []line) func(line) []line {
 	}
 }
 
-var timeStamp = regexp.MustCompile(`^\d\d:\d\d:\d\d[.:]\d+ ->( |$)`)
+var timeStamp = lazy.Regexp(`^\d\d:\d\d:\d\d[.:]\d+ ->( |$)`)
 
 // serialMonitor drops the time that Arduino's monitor puts before each line. It
 // is when the line arrived, not when it was measured.
 func serialMonitor(head []line) func(line) []line {
 	stamped := 0
 	for _, l := range head {
-		if timeStamp.MatchString(l.text) {
+		if timeStamp().MatchString(l.text) {
 			stamped++
 		}
 	}
@@ -86,17 +87,17 @@ func serialMonitor(head []line) func(line) []line {
 		return nil
 	}
 	return func(l line) []line {
-		l.text = l.text[len(timeStamp.FindString(l.text)):]
+		l.text = l.text[len(timeStamp().FindString(l.text)):]
 		return []line{l}
 	}
 }
 
-var namedValue = regexp.MustCompile(`^(\pL[^,;|\t:=]*?) *[:=]\s*([^\s,;|:=]+)(?:[\s,;|]+|$)`)
+var namedValue = lazy.Regexp(`^(\pL[^,;|\t:=]*?) *[:=]\s*([^\s,;|:=]+)(?:[\s,;|]+|$)`)
 
 // pairs splits a line that has nothing but pairs such as a:1 or a = 1.
 func pairs(l line) (names, values []string) {
 	for text := trim(l.text); text != ""; {
-		m := namedValue.FindStringSubmatch(text)
+		m := namedValue().FindStringSubmatch(text)
 		if m == nil || len(names) == maxColumns {
 			return nil, nil
 		}

@@ -3,11 +3,12 @@ package table
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 const (
@@ -76,7 +77,7 @@ func (e *ending) addUp(values []float64) {
 }
 
 // summaryLabel matches what spreadsheets and pandas call a row of statistics.
-var summaryLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum(me|a)?|somme|gesamt|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev)?|count)[.:]?( +[(\d].*)?$`)
+var summaryLabel = lazy.Regexp(`(?i)^((grand |sub)?totals?|sum(me|a)?|somme|gesamt|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev)?|count)[.:]?( +[(\d].*)?$`)
 
 // endingWarnings tells of a last row that was cut short, and of rows of totals.
 func (r *reader) endingWarnings() (warnings []string) {
@@ -90,7 +91,7 @@ func (r *reader) endingWarnings() (warnings []string) {
 	for i := max(r.rows-endingRows, 1); i < r.rows && r.spec.part == nil; i++ {
 		l := r.recent[i%endingRows]
 		for column, cell := range l.cells(r.delimiter) {
-			if summaryLabel.MatchString(cell) && (column >= len(usual) || !summaryLabel.MatchString(usual[column])) {
+			if summaryLabel().MatchString(cell) && (column >= len(usual) || !summaryLabel().MatchString(usual[column])) {
 				return append(warnings, fmt.Sprintf("row %d (%s) looks like a row of totals or other statistics, %s", l.row, cell, advice))
 			}
 		}

@@ -2,9 +2,10 @@ package table
 
 import (
 	"context"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // header is a line, read as the names of the columns.
@@ -62,7 +63,7 @@ func asHeader(l line, candidates []byte, namings [][]string) (best header) {
 	return best
 }
 
-var wideGap = regexp.MustCompile(`\s{2,}`)
+var wideGap = lazy.Regexp(`\s{2,}`)
 
 // readings returns the ways to split l into titles. Where spaces align the
 // columns, a title may itself have a space in it.
@@ -72,7 +73,7 @@ func readings(l line, delimiter byte) [][]string {
 		return [][]string{titles}
 	}
 	text, _ := l.uncommented()
-	return [][]string{attachUnits(titles), wideGap.Split(trim(text), maxColumns+1)}
+	return [][]string{attachUnits(titles), wideGap().Split(trim(text), maxColumns+1)}
 }
 
 // attachUnits joins words such as "torque", "[N" and "m]" into one title.

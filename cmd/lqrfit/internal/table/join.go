@@ -139,7 +139,7 @@ func (j *joint) entitle(spec Spec) {
 
 // withoutIndexedUnit is withoutUnit, but keeps x(1) apart from x(2).
 func withoutIndexedUnit(title string) string {
-	if indexed.MatchString(title) {
+	if indexed().MatchString(title) {
 		return title
 	}
 	return withoutUnit(title)

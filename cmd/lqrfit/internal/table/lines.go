@@ -4,9 +4,10 @@ import (
 	"context"
 	"errors"
 	"io"
-	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 // line is the text of one row.
@@ -74,7 +75,7 @@ func (l line) isBlank() bool {
 
 // spreadsheetError matches a first cell such as #N/A or #DIV/0!, which is data
 // gone wrong and no comment.
-var spreadsheetError = regexp.MustCompile(`^(#N/?[AVDB]|#Н/Д|#GETTING_DATA|#[¡¿]?[\p{Lu}/0_]+[!?]|###+)"?([,;\t|]| +[-+.\d#]+( |$))`)
+var spreadsheetError = lazy.Regexp(`^(#N/?[AVDB]|#Н/Д|#GETTING_DATA|#[¡¿]?[\p{Lu}/0_]+[!?]|###+)"?([,;\t|]| +[-+.\d#]+( |$))`)
 
 // uncommented returns the text without the mark of a comment, if it has one.
 func (l line) uncommented() (text string, isComment bool) {
@@ -84,7 +85,7 @@ func (l line) uncommented() (text string, isComment bool) {
 	text = strings.TrimLeftFunc(l.text, isPadding)
 	// A spreadsheet quotes a comment that holds a delimiter.
 	bare := strings.TrimPrefix(text, `"`)
-	if bare == "" || bare[0] != '#' && bare[0] != '%' && !strings.HasPrefix(bare, "//") || l.traits().literal || l.kind(0) == errorCell || spreadsheetError.MatchString(bare) {
+	if bare == "" || bare[0] != '#' && bare[0] != '%' && !strings.HasPrefix(bare, "//") || l.traits().literal || l.kind(0) == errorCell || spreadsheetError().MatchString(bare) {
 		return l.text, false
 	}
 	return text[:len(text)-len(bare)] + strings.TrimLeft(bare, "#%/ "), true

@@ -2,14 +2,15 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
-var unitSuffix = regexp.MustCompile(`\s*(\[.*\]|\(.*\)|\s/\s.*)$`)
+var unitSuffix = lazy.Regexp(`\s*(\[.*\]|\(.*\)|\s/\s.*)$`)
 
 // tidy removes what a reader cannot see in a name, and the apostrophe that
 // keeps a spreadsheet from taking it for a formula.
@@ -17,7 +18,7 @@ func tidy(name string) string {
 	return norm.NFKC.String(strings.Join(strings.FieldsFunc(strings.Trim(name, "'"), isPadding), " "))
 }
 
-func withoutUnit(name string) string { return unitSuffix.ReplaceAllString(tidy(name), "") }
+func withoutUnit(name string) string { return unitSuffix().ReplaceAllString(tidy(name), "") }
 
 func fold(name string) string { return strings.ToLower(strings.ReplaceAll(tidy(name), " ", "_")) }
 

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
 )
 
 var (
@@ -17,15 +19,15 @@ var (
 	respell = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e")
 
 	// thousands matches 1,234 and 1.234, which read well with either mark.
-	thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	thousands = lazy.Regexp(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
 	// grouped matches numbers with grouped digits, by their decimal mark.
-	grouped = map[byte]*regexp.Regexp{
-		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,'’\p{Zs}]\d{3})+(\.\d+)?$`),
-		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.'’\p{Zs}]\d{3})+(,\d+)?$`),
+	grouped = map[byte]func() *regexp.Regexp{
+		'.': lazy.Regexp(`^[-+]?[1-9]\d{0,2}([,'’\p{Zs}]\d{3})+(\.\d+)?$`),
+		',': lazy.Regexp(`^[-+]?[1-9]\d{0,2}([.'’\p{Zs}]\d{3})+(,\d+)?$`),
 	}
 
-	numberStart = regexp.MustCompile(`^[-+−–]?[.,]?\d`)
-	noValue     = regexp.MustCompile(`^((?i:[-+]?(nan|inf|infinity)|n/a|null|none)|NA|#.+)$`)
+	numberStart = lazy.Regexp(`^[-+−–]?[.,]?\d`)
+	noValue     = lazy.Regexp(`^((?i:[-+]?(nan|inf|infinity)|n/a|null|none)|NA|#.+)$`)
 )
 
 // parsePlain reads a finite decimal number. strconv alone would also take NaN,
@@ -57,7 +59,7 @@ func parseUngrouped(cell string) (v float64, mark byte, ok bool) {
 // parseGrouped reads a number such as 1.234,5 with the given decimal mark.
 func parseGrouped(cell string, mark byte) (float64, bool) {
 	cell = respell.Replace(cell)
-	if !grouped[mark].MatchString(cell) {
+	if !grouped[mark]().MatchString(cell) {
 		return 0, false
 	}
 	return parsePlain(strings.Map(func(r rune) rune {
@@ -73,7 +75,7 @@ func parseGrouped(cell string, mark byte) (float64, bool) {
 
 func isGrouped(cell string) bool {
 	cell = respell.Replace(cell)
-	return grouped['.'].MatchString(cell) || grouped[','].MatchString(cell)
+	return grouped['.']().MatchString(cell) || grouped[',']().MatchString(cell)
 }
 
 // isNumber reports whether cell is a number with either decimal mark.
@@ -85,7 +87,7 @@ func isNumber(cell string) bool {
 // isDatum reports whether cell is a number, a mistyped one or a stand-in such
 // as NaN. The unit 1/s is none of these.
 func isDatum(cell string) bool {
-	return numberStart.MatchString(cell) && !strings.HasPrefix(cell, "1/") || noValue.MatchString(cell)
+	return numberStart().MatchString(cell) && !strings.HasPrefix(cell, "1/") || noValue().MatchString(cell)
 }
 
 // numberReader reads the numbers of one table, which has one decimal mark.
@@ -102,7 +104,7 @@ func (n *numberReader) learn(cell string) {
 	if n.mark != 0 {
 		return
 	}
-	if _, mark, ok := parseUngrouped(cell); ok && !thousands.MatchString(respell.Replace(cell)) && (mark == ',' || !n.stored) {
+	if _, mark, ok := parseUngrouped(cell); ok && !thousands().MatchString(respell.Replace(cell)) && (mark == ',' || !n.stored) {
 		n.mark = mark
 	}
 }

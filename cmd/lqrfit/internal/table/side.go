@@ -113,7 +113,7 @@ func singleColumn(head []line, spec Spec) (l layout, ok bool) {
 	l = layout{delimiter: '\t', width: 1}
 	l.start = slices.IndexFunc(head, func(candidate line) bool {
 		cells := dropTrailing(candidate.cells(l.delimiter))
-		return !candidate.isComment() && len(cells) == 1 && (isNumber(cells[0]) || noValue.MatchString(cells[0]))
+		return !candidate.isComment() && len(cells) == 1 && (isNumber(cells[0]) || noValue().MatchString(cells[0]))
 	})
 	if l.start < 0 {
 		return layout{}, false
