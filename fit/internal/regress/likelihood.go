@@ -150,9 +150,13 @@ func shares(md *model.Model, g model.Gains) []float64 {
 	for t, theta := range g {
 		md.Data[t].Residuals(&residuals, theta)
 		for i := range sums {
-			for row, weight := range md.Data[t].Weights {
-				value, _ := rowLoss(md, md.Data[t], row, i, residuals.At(row, i))
-				sums[i] += weight * md.InputWeights[i] * value
+			if md.Loss.Kind == model.Huber {
+				sums[i] += md.InputWeights[i] * huberSum(md.Loss.HuberM, md.Data[t].Weights, &residuals, i)
+			} else {
+				for row, weight := range md.Data[t].Weights {
+					value, _ := rowLoss(md, md.Data[t], row, i, residuals.At(row, i))
+					sums[i] += weight * md.InputWeights[i] * value
+				}
 			}
 			for j, k := range theta.Row(i)[:md.N] {
 				sums[i] += r.Ridge.At(i, j)*math.Pow(k-r.Centre.At(i, j), 2) + r.Lasso*math.Abs(k)

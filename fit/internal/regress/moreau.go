@@ -56,9 +56,6 @@ func newMoreau(md *model.Model) moreau {
 // envelopeSlope returns the slope at v of the loss's Moreau envelope, which
 // rounds any kink over a width of about mu. It is the g with g = loss'(v - mu·g).
 func envelopeSlope(loss *model.Loss, v, mu float64) float64 {
-	if loss.Kind == model.L1 {
-		return max(-1, min(1, v/mu))
-	}
 	// Convexity puts g between zero and the slope at v.
 	_, far := loss.Function.Eval(v)
 	if _, slope := loss.Function.Eval(v - mu*far); slope == far {
@@ -176,6 +173,14 @@ func (o *Objective) addCustomCurvature(t int, theta, hessian *dense.Matrix) {
 func (o *Objective) UpdateMultipliers(t int, theta *dense.Matrix) (gap float64) {
 	md, e := o.md, &o.moreau
 	if e.lossMultipliers != nil {
+		o.last.holds = false
+	}
+	if md.Loss.Kind == model.L1 {
+		md.Data[t].Residuals(&o.residuals, theta)
+		for i, size := range md.Typical.U {
+			gap = max(gap, o.clipped(t, i).updateMultipliers()/size)
+		}
+	} else if e.lossMultipliers != nil {
 		for r := range md.Data[t].Residuals(&o.residuals, theta).Rows {
 			for i, y := range e.lossMultipliers[t].Row(r) {
 				_, slope := o.smoothLoss(t, r, i, o.residuals.At(r, i))

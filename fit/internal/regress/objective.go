@@ -5,6 +5,7 @@ package regress
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -68,9 +69,22 @@ type Objective struct {
 	ridge     *dense.Matrix
 
 	// One entry a residual, from the last call of Smooth.
-	residuals, slopes dense.Matrix
-	weighted          dense.Matrix
-	block             *dense.Matrix
+	residuals, slopes    dense.Matrix
+	curvatures, weighted dense.Matrix
+	block                *dense.Matrix
+	last                 pass
+}
+
+// pass is what a pass over the rows found, and where.
+type pass struct {
+	// holds is false once the multipliers have changed.
+	holds     bool
+	stage     int
+	smoothing float64
+	theta     []float64
+
+	loss float64
+	grad dense.Matrix
 }
 
 // NewObjective returns the objective of md.
@@ -83,10 +97,29 @@ func NewObjective(md *model.Model) *Objective {
 
 // Smooth returns the objective of stage t, and writes its gradient. It leaves
 // out the lasso and the bounds, which are in SmoothEntries.
-func (o *Objective) Smooth(t int, theta, grad *dense.Matrix) (sum float64) {
+func (o *Objective) Smooth(t int, theta, grad *dense.Matrix) float64 {
+	last := &o.last
+	// A search asks for the value at a point, and then for the curvature there.
+	if !last.holds || last.stage != t || last.smoothing != o.Smoothing || !slices.Equal(last.theta, theta.Data) {
+		b := o.md.Data[t]
+		b.Residuals(&o.residuals, theta)
+		o.slopes.Resize(b.X.Rows, o.md.M)
+		last.loss = o.sumLosses(t)
+		last.grad.Resize(theta.Rows, theta.Cols).TMul(&o.slopes, b.X)
+		last.holds, last.stage, last.smoothing, last.theta = true, t, o.Smoothing, append(last.theta[:0], theta.Data...)
+	}
+	return last.loss + ridgeTerm(o.md, o.ridge, theta, grad.Copy(&last.grad)) + o.smoothCustom(t, theta, grad)
+}
+
+// sumLosses returns the weighted loss of the residuals, and writes the weighted slopes.
+func (o *Objective) sumLosses(t int) (sum float64) {
 	md, b := o.md, o.md.Data[t]
-	b.Residuals(&o.residuals, theta)
-	o.slopes.Resize(b.X.Rows, md.M)
+	if isClipped(md) {
+		for i := range md.M {
+			sum += o.clipped(t, i).sum()
+		}
+		return sum
+	}
 	for r, weight := range b.Weights {
 		for i, residual := range o.residuals.Row(r) {
 			var value, slope float64
@@ -100,7 +133,7 @@ func (o *Objective) Smooth(t int, theta, grad *dense.Matrix) (sum float64) {
 			o.slopes.Set(r, i, scale*slope)
 		}
 	}
-	return sum + ridgeTerm(md, o.ridge, theta, grad.TMul(&o.slopes, b.X)) + o.smoothCustom(t, theta, grad)
+	return sum
 }
 
 // hessian writes the Hessian of Smooth at theta, which must be the point of its
@@ -114,14 +147,7 @@ func (o *Objective) hessian(t int, theta, dst *dense.Matrix, damping float64) {
 	o.weighted.Resize(b.X.Rows, md.Width)
 	dst.Zero()
 	for i := range md.M {
-		for r, weight := range b.Weights {
-			curvature, reach := o.lossCurvature(t, r, i, o.residuals.At(r, i))
-			curvature *= weight * md.InputWeights[i] * o.precision[i]
-			if curvature == 0 && reach > 0 {
-				curvature = damping * math.Abs(o.slopes.At(r, i)) / reach
-			}
-			floats.ScaleTo(o.weighted.Row(r), curvature, b.X.Row(r))
-		}
+		scaleRows(o.weighted.Data, o.rowCurvatures(t, i, damping), b.X.Data, md.Width)
 		o.block.TMul(&o.weighted, b.X)
 		for j, weight := range o.ridge.Row(i) {
 			o.block.Row(j)[j] += 2 * weight
@@ -129,6 +155,35 @@ func (o *Objective) hessian(t int, theta, dst *dense.Matrix, damping float64) {
 		dst.SetBlock(i*md.Width, i*md.Width, o.block)
 	}
 	o.addCustomCurvature(t, theta, dst)
+}
+
+// scaleRows multiplies each row of x by its factor. For narrow rows it beats a call for each.
+func scaleRows(dst, factors, x []float64, width int) {
+	dst = dst[:len(x)]
+	k := 0
+	for _, factor := range factors {
+		for end := k + width; k < end; k++ {
+			dst[k] = factor * x[k]
+		}
+	}
+}
+
+// rowCurvatures returns the weighted and damped one of each residual of input i.
+func (o *Objective) rowCurvatures(t, i int, damping float64) []float64 {
+	md, b := o.md, o.md.Data[t]
+	curvatures := o.curvatures.Resize(b.X.Rows, 1).Data
+	if isClipped(md) {
+		o.clipped(t, i).curvatures(curvatures, damping)
+		return curvatures
+	}
+	for r, weight := range b.Weights {
+		curvature, reach := o.lossCurvature(t, r, i, o.residuals.At(r, i))
+		curvatures[r] = curvature * (weight * md.InputWeights[i] * o.precision[i])
+		if curvatures[r] == 0 && reach > 0 {
+			curvatures[r] = damping * math.Abs(o.slopes.At(r, i)) / reach
+		}
+	}
+	return curvatures
 }
 
 // lossCurvature returns that of one residual's loss, and how far it is from the
@@ -142,12 +197,8 @@ func (o *Objective) lossCurvature(t, row, i int, residual float64) (curvature, r
 		return 2, size
 	case loss.Kind == model.Student:
 		return 2 * studentWeight(residual/loss.Scales[i]), size // that of reweighted least squares
-	case loss.Kind != model.Huber:
-		return o.smoothCurvature(t, row, i, residual)
-	case size <= loss.HuberM:
-		return 1, size
 	default:
-		return 0, size
+		return o.smoothCurvature(t, row, i, residual)
 	}
 }
 
