@@ -7,16 +7,16 @@ import (
 	"slices"
 )
 
-// A plain row has the usual number of cells, no quotes, and an ordinary number in
-// each column that is wanted. Most logs have no other rows. They are read in bulk,
-// to the same effect as by reader.take, which gets every line that is not plain.
+// A plain row has the usual number of cells, an ordinary number in each column that
+// is wanted, and simple text in the others. Most logs have no other rows. They are read
+// in bulk, to the same effect as by reader.take, which gets every line that is not plain.
 
 // shape says what the plain rows of a table look like.
 type shape struct {
 	delimiter byte
 	// mark is the decimal one. Until that is settled, only whole numbers are plain.
 	mark byte
-	// places has the index among the values of each column, or -1.
+	// places has the index among the values of each column, or else unused or label.
 	places []int
 	wanted int
 	// trailing is the number of delimiters after the last column.
@@ -24,16 +24,22 @@ type shape struct {
 	powers   *powers
 }
 
+// The places of the columns that may hold text. A label may not be empty.
+const (
+	unused = -1
+	label  = -2
+)
+
 // noMark does not occur in UTF-8.
 const noMark = 0xff
 
 // plainShape returns nil if the table can have no plain rows.
 func (r *reader) plainShape() *shape {
-	if r.spec.part != nil || r.labelled {
+	if r.spec.part != nil {
 		return nil
 	}
 	s := &shape{
-		delimiter: r.delimiter, mark: r.numbers.mark, places: slices.Repeat([]int{-1}, r.width),
+		delimiter: r.delimiter, mark: r.numbers.mark, places: slices.Repeat([]int{unused}, r.width),
 		wanted: len(r.columns), powers: powersOfTen(),
 	}
 	if s.mark == 0 || s.mark == s.delimiter {
@@ -43,10 +49,13 @@ func (r *reader) plainShape() *shape {
 		s.trailing = max(r.usualWidth-r.width, 0)
 	}
 	for i, column := range r.columns {
-		if column >= r.width || s.places[column] >= 0 {
+		if column >= r.width || s.places[column] != unused {
 			return nil
 		}
 		s.places[column] = i
+		if r.isLabel(column) {
+			s.places[column] = label
+		}
 	}
 	return s
 }
@@ -82,17 +91,17 @@ func (s *shape) find(b *block, rows plainRows) plainRows {
 // earlier if the row is not plain.
 func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain bool) {
 	at = passSpaces(text, at)
-	if first := text[at]; first < '+' || first == '/' || first > '~' {
-		return at, false // it may be a comment, or have padding before one
+	if !startsPlainly(text, at) {
+		return at, false
 	}
 	for column, place := range s.places {
 		var length uint
 		if place >= 0 {
 			values[place], length = s.powers.scanDecimal((*window)(text[at:at+windowBytes]), s.mark)
-		} else {
+		} else if place == unused || startsPlainly(text, at) {
 			length = s.cellLength(text[at:])
 		}
-		if length == 0 && (place >= 0 || s.delimiter == ' ') {
+		if length == 0 && (place != unused || s.delimiter == ' ') {
 			return at, false
 		}
 		at += int(length)
@@ -116,8 +125,28 @@ func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain
 	return at, text[at] == '\n' || text[at] == '\r'
 }
 
-// cellLength stops at the delimiter, or at anything that may change how the line is split.
-func (s *shape) cellLength(text []byte) (length uint) {
+// startsPlainly reports whether the cell at text[at] starts, within any quote, with
+// neither padding nor the mark of a comment.
+func startsPlainly(text []byte, at int) bool {
+	if text[at] == '"' {
+		at++
+	}
+	return '+' <= text[at] && text[at] <= '~' && text[at] != '/'
+}
+
+// cellLength measures a cell of text. It stops early at anything that may change how
+// the line is split, but passes quotes around the whole, as R writes them.
+func (s *shape) cellLength(text []byte) uint {
+	if text[0] != '"' || s.delimiter == ' ' {
+		return s.bareLength(text)
+	}
+	if end := 1 + s.bareLength(text[1:]); text[end] == '"' {
+		return end + 1
+	}
+	return 0
+}
+
+func (s *shape) bareLength(text []byte) (length uint) {
 	for ; ; length++ {
 		if b := text[length]; b == s.delimiter || b < ' ' || b == '"' || b > '~' && s.delimiter == ' ' {
 			return length
@@ -157,10 +186,13 @@ func (r *reader) takePlain(ctx context.Context, emit func([]float64) error) erro
 		if len(rows.spans) == 0 {
 			break
 		}
-		width := len(r.values)
+		width, labelPlace := len(r.values), slices.IndexFunc(r.columns, r.isLabel)
 		for i, at := range rows.spans {
 			values := rows.values[i*width:][:width]
 			r.unsplit = text[at.start:at.end]
+			if labelPlace >= 0 {
+				values[labelPlace] = r.labels.number(r.unsplitCell(r.labelColumn))
+			}
 			if i < len(rows.spans)-endingRows {
 				r.addUp(values)
 			} else {
@@ -185,5 +217,5 @@ func (r *reader) unsplitCell(column int) string {
 	for rest := r.unsplit; column >= 0; column-- {
 		cell, rest, _ = bytes.Cut(bytes.TrimLeft(rest, " "), []byte{r.delimiter})
 	}
-	return trim(string(cell))
+	return unquote(trim(string(cell)))
 }

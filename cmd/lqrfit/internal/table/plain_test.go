@@ -25,9 +25,25 @@ type transcript struct {
 	err     string
 }
 
+// byNote picks the usual columns and the note as a label, and records the breaks.
+type byNote struct{ *transcript }
+
+func (byNote) Select(titles []string) (columns []int, label int, err error) {
+	for _, name := range []string{"x1", "note", "x2", "u1"} {
+		columns = append(columns, slices.Index(titles, name))
+	}
+	return columns, columns[1], nil
+}
+
+func (s byNote) Skip()    { s.numbers = append(s.numbers, 2) }
+func (s byNote) Restart() { s.numbers = append(s.numbers, 3) }
+
 // transcribe also counts the rows that were read in bulk. It cuts the text into blocks of size bytes.
 func transcribe(t *testing.T, text string, spec Spec, inBulk bool, size int) (s transcript, plain int) {
 	spec.Namings, spec.Cursor = namings, new(Cursor)
+	if spec.Selector != nil {
+		spec.Selector = byNote{&s}
+	}
 	lines := newLineScanner(Decode(strings.NewReader(text)))
 	lines.blocks.size = size
 	r, err := open(t.Context(), lines.next, spec)
@@ -79,6 +95,7 @@ var styles = []style{
 	{"note|x1|x2|u1|spare", "ok|%|%|%|", "\t", ".", "\r"},
 	{"x1|x2|u1", " %|%|%|", " , ", ".", "\n"},
 	{"x1|note|x2|u1", "  %|ok|%|% ", "   ", ".", "\n"},
+	{"note|x1|x2|u1", `"ok"|%|%|%`, ",", ".", "\n"},
 	{"", "%|%|%", "|", "", "\n"},
 }
 
@@ -100,13 +117,20 @@ func (s style) write(random *rand.Rand, rows int, spoil func(string) string) str
 	return text.String()
 }
 
+func (s style) selector() Selector {
+	if strings.Contains(s.header, "note") {
+		return byNote{}
+	}
+	return nil
+}
+
 func unspoilt(row string) string { return row }
 
 func TestOrdinaryRowsAreReadInBulk(t *testing.T) {
 	for _, s := range styles {
 		const rows = maxHeadLines + 500
 		text := s.write(rand.New(rand.NewPCG(1, 2)), rows, unspoilt)
-		if plain := checkBulk(t, text, Spec{}, 1000); plain < rows-maxHeadLines {
+		if plain := checkBulk(t, text, Spec{Selector: s.selector()}, 1000); plain < rows-maxHeadLines {
 			t.Errorf("%q: only %d rows are plain", s, plain)
 		}
 	}
@@ -135,6 +159,9 @@ func TestBulkIsAsLineByLine(t *testing.T) {
 			spec := Spec{SkipBadRows: trial > 0}
 			if trial > 2 {
 				spec.Decimal = cmp.Or(s.mark, ".")[0]
+			}
+			if trial%2 == 1 {
+				spec.Selector = s.selector()
 			}
 			checkBulk(t, head+tail[:len(tail)-trial], spec, 1+random.IntN(3000))
 		}
@@ -176,7 +203,11 @@ func FuzzBulk(f *testing.F) {
 		f.Add(uint8(i), uint8(40), row+row)
 	}
 	f.Fuzz(func(t *testing.T, head, size uint8, tail string) {
-		checkBulk(t, heads[int(head)%len(heads)]+tail, Spec{SkipBadRows: head < 128}, 1+int(size))
+		i, spec := int(head)%len(heads), Spec{SkipBadRows: head < 128}
+		if size%2 == 0 {
+			spec.Selector = styles[i].selector()
+		}
+		checkBulk(t, heads[i]+tail, spec, 1+int(size))
 	})
 }
 
