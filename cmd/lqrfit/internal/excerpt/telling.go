@@ -40,13 +40,10 @@ func (t *Telling) Add(follows bool, parts ...[]float64) {
 		t.begin()
 	}
 	s := t.current
-	values := s.values
 	for _, part := range parts {
-		for _, v := range part { // for a few numbers, this beats a call to copy them
-			values = append(values, v)
-		}
+		s.values = append(s.values, part...)
 	}
-	s.values, s.follows, t.seen = values, append(s.follows, follows), t.seen+1
+	s.follows, t.seen = append(s.follows, follows), t.seen+1
 }
 
 // measure adds up the columns of a full stretch.

@@ -73,7 +73,8 @@ func (br *blockReader) parse(b *block) {
 
 // fill reads at least one line into b, unless the text ends or the line is too long.
 func (br *blockReader) fill(b *block) {
-	text := append(b.text[:0], br.rest...)
+	text := b.text[:0]
+	text = append(text, br.rest...)
 	for b.ended = 0; b.ended == 0 && b.err == nil && len(text) <= maxLineBytes; {
 		text = slices.Grow(text, br.size+windowBytes)
 		text, b.err = readUpTo(br.r, text, len(text)+br.size)

@@ -59,8 +59,8 @@ func (p *powers) set(k int, numerator, denominator *big.Float) {
 }
 
 // scanDecimal reads a number such as -12.5e-3 from the start of w. The length is
-// zero if there is none. So it is for a whole part of more than maxDigits
-// digits, or a number that fills the window.
+// zero if there is none, if its whole part has more than maxDigits digits, or if
+// it fills the window.
 func (p *powers) scanDecimal(w *window, mark byte) (v float64, length uint) {
 	first, sign := passSign(w, 0)
 	digits, end := uint64(w.at(first)-'0'), first+1
@@ -77,7 +77,7 @@ func (p *powers) scanDecimal(w *window, mark byte) (v float64, length uint) {
 		return p.finish(w, end, sign, digits, 0)
 	}
 	if end-first > maxDigits-wordBytes {
-		return scanLong(w, end+1)
+		return byStrconv(w, end+1)
 	}
 	end++
 	word, others := w.digitsAt(end)
@@ -95,17 +95,20 @@ func (p *powers) scanDecimal(w *window, mark byte) (v float64, length uint) {
 		}
 		return p.finish(w, end, sign, digits, -wordBytes)
 	}
-	end += wordBytes
-	power := -wordBytes
-	if word, others = w.digitsAt(end); others == 0 && digits < 1e11 {
+	// Up to maxDigits in all leave room for one more full word, and a part of one.
+	power, end := -wordBytes, end+wordBytes
+	word, others = w.digitsAt(end)
+	if others == 0 && digits < shifts[maxDigits-wordBytes] {
 		digits, power, end = digits*1e8+valueOf(word), power-wordBytes, end+wordBytes
 		word, others = w.digitsAt(end)
 	}
 	count := digitCount(others)
 	if others == 0 || digits >= shifts[maxDigits-count] {
-		return scanLong(w, end)
+		return byStrconv(w, end)
 	}
-	return p.finish(w, end+count, sign, digits*shifts[count]+valueOf(word<<8<<((56-8*count)&63)), power-int(count))
+	// Shifting out what follows the digits puts zeros before them.
+	digits = digits*shifts[count] + valueOf(word<<(8*(wordBytes-count)))
+	return p.finish(w, end+count, sign, digits, power-int(count))
 }
 
 // finish reads any exponent at w[end], and applies it to ±digits·10^power.
@@ -125,11 +128,11 @@ func (p *powers) finish(w *window, end uint, sign, digits uint64, power int) (v 
 	if nearest, sure := p.round(digits, power); sure {
 		return math.Float64frombits(nearest | sign<<63), end
 	}
-	return scanLong(w, end)
+	return byStrconv(w, end)
 }
 
-// scanLong gives strconv the number that has been checked up to w[end].
-func scanLong(w *window, end uint) (v float64, length uint) {
+// byStrconv gives strconv the number that has been checked up to w[end].
+func byStrconv(w *window, end uint) (v float64, length uint) {
 	rest := bytes.TrimLeft(w[end:], "0123456789eE+-")
 	length = uint(len(w) - len(rest))
 	v, _, ok := parseUngrouped(string(w[:length]))
