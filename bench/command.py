@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -20,23 +19,23 @@ ROWS = 1_000_000
 
 # Polars fixes its threads on import, so each count needs a process. Only the reading is timed.
 POLARS = """
-import statistics, sys, timeit, polars
-print(statistics.median(timeit.repeat(lambda: polars.read_csv(sys.argv[1]), number=1, repeat=5)))
+import sys, timeit, polars
+print(min(timeit.repeat(lambda: polars.read_csv(sys.argv[1]), number=1, repeat=5)))
 """
 
 
 def wall_time(arguments: list[str], cores: int, repeats: int) -> tuple[float, str]:
-    """Return the median time of a whole process, and what it printed."""
+    """Return the least time of a whole process, and what it printed."""
     times, env = [], os.environ | {"GOMAXPROCS": str(cores)}
     for _ in range(repeats):
         start = time.perf_counter()
         done = subprocess.run(arguments, env=env, capture_output=True, text=True, check=True)
         times.append(time.perf_counter() - start)
-    return statistics.median(times), done.stdout
+    return min(times), done.stdout
 
 
 def polars_time(log: Path, cores: int) -> float:
-    """Return the median time in which Polars reads the log."""
+    """Return the least time in which Polars reads the log."""
     env = os.environ | {"POLARS_MAX_THREADS": str(cores)}
     return float(subprocess.check_output([sys.executable, "-c", POLARS, str(log)], env=env))
 

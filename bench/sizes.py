@@ -78,13 +78,19 @@ def compare_refits(now: str) -> None:
         )
 
 
+def second_core(now: str, task: str, case: Case) -> float:
+    """Return the least wall time on one core over that on two. They take turns, since the machine's speed drifts."""
+    one, two = zip(*([ours(now, task, case, cores).wall for cores in (1, 2)] for _ in range(3)), strict=True)
+    return float(min(one) / min(two))
+
+
 def compare_cores(now: str) -> None:
     """Print the gain in wall time from a second core."""
     sizes = [(4, 2), (10, 3), (50, 5)]
     header("Wall time on one core over that on two", "method", *(f"n = {n}" for n, _ in sizes))
     for task in ("paper", "default", "mode", "bayes"):
         gains = [
-            geometric_mean(ours(now, task, case).wall / ours(now, task, case, cores=2).wall for case in drawn(n, m))
+            geometric_mean(second_core(now, task, case) for case in drawn(n, m))
             for n, m in sizes
             if task != "paper" or n <= 10
         ]

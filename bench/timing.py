@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import statistics
 import subprocess
 import time
 from collections.abc import Callable
@@ -17,7 +16,7 @@ from cases import Case, Matrix
 
 @dataclass(frozen=True)
 class Run:
-    """What the Go program returned, and its median times in seconds."""
+    """What the Go program returned, and its least times in seconds."""
 
     gains: Matrix
     stop: str
@@ -36,13 +35,13 @@ def ours(program: str, task: str, case: Case, cores: int = 1, **options: object)
 
 
 def cpu_time(work: Callable[[], Matrix]) -> tuple[float, Matrix]:
-    """Return the median CPU time of as many runs as fit in a second, and the result."""
+    """Return the least CPU time of as many runs as fit in a second, and the result."""
     times: list[float] = []
     while sum(times) < 1:
         start = time.process_time()
         result = work()
         times.append(time.process_time() - start)
-    return statistics.median(times), result
+    return min(times), result
 
 
 def row(*cells: object) -> None:

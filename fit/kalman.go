@@ -34,7 +34,11 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkADMMSize(p.Plant); s.Paper && err != nil {
+	checkSize := checkScheduleSize
+	if s.Paper {
+		checkSize = checkADMMSize
+	}
+	if err := checkSize(p.Plant); err != nil {
 		return nil, err
 	}
 	md, err := p.model(ctx)
@@ -74,9 +78,19 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 func checkADMMSize(plant *lti.Plant) error {
 	n, m := plant.Dims()
 	if n+m > maxADMMSize {
-		return fmt.Errorf("%w: the paper's ADMM takes %d states and inputs together, and this plant has %d; the default method takes any size", ErrTooLarge, maxADMMSize, n+m)
+		return fmt.Errorf("%w: the paper's ADMM takes %d states and inputs together, and this plant has %d; the default method takes more", ErrTooLarge, maxADMMSize, n+m)
 	}
 	return admm.CheckSize(max(n, 1), m, plant.Horizon())
+}
+
+// checkScheduleSize refuses a horizon over which the descents would not fit in memory.
+func checkScheduleSize(plant *lti.Plant) error {
+	const maxEntries = 20_000_000 // of the information on the gains, which up to five descents each hold
+	n, m := plant.Dims()
+	if longest := max(1, maxEntries/max(1, m*n*n)); plant.Horizon() > longest {
+		return fmt.Errorf("%w: with %d states and %d inputs, a fit takes a horizon of %d at most", ErrTooLarge, n, m, longest)
+	}
+	return nil
 }
 
 // run fits without the demands for robustness, and then meets them.

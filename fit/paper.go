@@ -20,7 +20,7 @@ func (s *search) byPaper(ctx context.Context) (*candidate, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.descents, s.settings.Workers = s.settings.Starts, program.Workers(s.settings.Workers)
+	s.descents, s.settings.Workers = s.settings.Starts, admm.Workers(md, s.settings.Workers)
 	attempts := make([]attempt, s.settings.Starts)
 	for start := range attempts {
 		attempts[start] = func() (*candidate, error) {
@@ -51,5 +51,6 @@ func (s *search) restoreBounds(ctx context.Context, from model.Costs, start int)
 	md := *s.md
 	md.Pooled = true
 	r := &regress.Regression{Gains: s.regression.Gains, Noise: s.regression.Noise.Scaled(dense.Filled(md.M, faint))}
-	return s.descend(ctx, descent.NewPoint(&md, descent.NewPrior(ctx, &md, s.regression, nil, nil)).MoveTo(from, admmLift), r, start)
+	point := descent.NewPoint(&md, descent.NewPrior(ctx, &md, s.regression, nil, nil)).MoveTo(from, admmLift)
+	return s.certified(ctx, s.following(point, PhaseDescent, start, s.descents).Run(ctx, r))
 }

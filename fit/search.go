@@ -80,11 +80,6 @@ func (s *search) runADMM(ctx context.Context, program *admm.Program, settings ad
 	return &admmEnd{a.Estimate(), stop, iterations}, nil
 }
 
-// descend searches from a point, and certifies where it ends.
-func (s *search) descend(ctx context.Context, from *descent.Point, r *regress.Regression, start int) (*candidate, error) {
-	return s.certified(ctx, s.following(from, PhaseDescent, start, s.descents).Run(ctx, r))
-}
-
 // following returns a descent from a point that reports its progress.
 func (s *search) following(from *descent.Point, phase Phase, start, starts int) *descent.Search {
 	s.phases.begin(phase)

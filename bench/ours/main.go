@@ -1,7 +1,7 @@
 //go:build unix
 
 // Command ours is lqrfit's side of bench/compare.py. It reads one task as JSON,
-// repeats it for a while, and prints the gain and the median times. It must build
+// repeats it for a while, and prints the gain and the least times. It must build
 // against the baseline too.
 package main
 
@@ -35,9 +35,8 @@ func cpuTime() time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
-func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
-
 // measure runs the work for half a second, and three times unless that takes long.
+// Other load only adds to a time, so the least is the truest.
 func measure(work func() (*fit.Result, error)) (*reply, error) {
 	const least, most = 500 * time.Millisecond, 5 * time.Second
 	var (
@@ -52,7 +51,7 @@ func measure(work func() (*fit.Result, error)) (*reply, error) {
 		}
 		cpu, wall = append(cpu, (cpuTime()-startCPU).Seconds()), append(wall, time.Since(start).Seconds())
 	}
-	return &reply{gains(result.Policy, len(result.Stages)), result.Stop, median(cpu), median(wall)}, nil
+	return &reply{gains(result.Policy, len(result.Stages)), result.Stop, slices.Min(cpu), slices.Min(wall)}, nil
 }
 
 func gains(policy *lti.Policy, horizon int) (out [][][]float64) {

@@ -52,7 +52,7 @@ func (o *outcome) file() *files.Policy {
 	file.Fit = &files.Fit{
 		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows, Skipped: o.skipped,
 		Backend: string(r.Backend), Stop: string(r.Stop), Iterations: r.Iterations, Descended: r.Descended,
-		EffectiveRows: r.EffectiveRows, Findings: o.findings, Demands: o.demands,
+		Phases: phaseNames(r), EffectiveRows: r.EffectiveRows, Findings: o.findings, Demands: o.demands,
 	}
 	if e := (files.Expert{Delay: o.expert.Delay, NoiseOrder: o.expert.NoiseOrder, SensorNoise: o.expert.SensorNoise, CheckBlocks: o.expert.CheckBlocks}); e != (files.Expert{}) {
 		file.Expert = &e
@@ -81,9 +81,19 @@ func (o *outcome) file() *files.Policy {
 	return file
 }
 
+func phaseNames(r *fit.Result) (names []string) {
+	for _, phase := range r.Phases {
+		names = append(names, string(phase))
+	}
+	return names
+}
+
 func (o *outcome) describe(p *page) {
 	r, s := o.result, o.system
 	p.line("Fitted %d demonstrations with %s (backend %s)", o.rows, o.method, r.Backend)
+	if o.method == "admm" && !slices.Contains(r.Phases, fit.PhaseADMM) && r.Descended {
+		p.line("At this size ADMM's starts do not pay, so the descent ran without them.")
+	}
 	if o.expert.CheckBlocks || o.expert.NoiseOrder > 0 || o.expert.SensorNoise {
 		p.line("They are worth about %.0f independent ones.", r.EffectiveRows)
 	}

@@ -1,6 +1,6 @@
 // Package kernel holds the hand-written routines on which fitting spends its
-// time: the matrix product, the transpose and the Cholesky factorisation. Its
-// benchmarks time each beside gonum's.
+// time: products, the transpose, and the Cholesky factorisation with its solves.
+// Its benchmarks time each beside gonum's.
 //
 // Matrices are row-major slices with a stride. Callers check shapes.
 package kernel

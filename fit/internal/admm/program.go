@@ -79,8 +79,8 @@ func CheckSize(n, m, horizon int) error {
 }
 
 // Workers returns how many starts may run at once, of so many that were asked for. Zero asks for GOMAXPROCS.
-func (p *Program) Workers(asked int) int {
-	return min(cmp.Or(asked, runtime.GOMAXPROCS(0)), max(1, maxEntries/entriesPerStage(p.md.N, p.md.M)/len(p.md.Data)))
+func Workers(md *model.Model, asked int) int {
+	return min(cmp.Or(asked, runtime.GOMAXPROCS(0)), max(1, maxEntries/entriesPerStage(md.N, md.M)/len(md.Data)))
 }
 
 // NewProgram returns the program of md.

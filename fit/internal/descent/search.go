@@ -20,6 +20,11 @@ type Search struct {
 	point     *Point
 	minimizer minimizer
 	stages    int
+
+	// As Approach left them.
+	evidence  *regress.Evidence
+	noise     regress.Noise
+	converged bool
 }
 
 // NewSearch returns a search that moves p.
@@ -50,23 +55,39 @@ const modeTolerance = 1e-3
 
 // Run returns the mode, or nil if the Riccati equation fails at the start.
 func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
+	s.Approach(ctx, r)
+	return s.Finish(ctx)
+}
+
+// Approach is the first part of Run, under the normal approximation of the likelihood.
+func (s *Search) Approach(ctx context.Context, r *regress.Regression) {
 	p, md := s.point, s.point.md
 	if !p.Solve(ctx) {
+		return
+	}
+	for noise, lower := s.startingNoise(ctx, r), true; lower && (s.evidence == nil || ctx.Err() == nil); noise, lower = noise.Remeasure(md, p.Gains) {
+		s.evidence = regress.NewEvidence(md, r, noise)
+		p.guess = s.evidence.Likelihood.GuessPrecision()
+		s.converged = s.Anneal(ctx, s.evidence.Gaussian, modeTolerance)
+	}
+	s.noise, s.converged = s.yield(ctx, s.evidence, s.converged)
+}
+
+// Joined reports whether both searches have approached the same mode, so that they would finish alike.
+func (s *Search) Joined(other *Search) bool {
+	const near = 0.1 // in deviations of the prior: twice what the tolerance leaves
+	return s.converged && other.converged && slices.Equal(s.noise.Deviation, other.noise.Deviation) &&
+		floats.Distance(s.point.X, other.point.X, math.Inf(1)) < near
+}
+
+// Finish is the rest of Run, under the likelihood itself and within the bounds.
+func (s *Search) Finish(ctx context.Context) *Mode {
+	p, md, e, converged := s.point, s.point.md, s.evidence, s.converged
+	if e == nil {
 		return nil
 	}
-
-	var (
-		e         *regress.Evidence
-		converged bool
-	)
-	for noise, lower := s.startingNoise(ctx, r), true; lower && (e == nil || ctx.Err() == nil); noise, lower = noise.Remeasure(md, p.Gains) {
-		e = regress.NewEvidence(md, r, noise)
-		p.guess = e.Likelihood.GuessPrecision()
-		converged = s.Anneal(ctx, e.Gaussian, modeTolerance)
-	}
-	noise, converged := s.yield(ctx, e, converged)
 	if md.Bounds.Any || !e.Likelihood.Quadratic() && !e.Matches(p.Gains) {
-		converged = s.polish(ctx, regress.NewLikelihood(md, noise))
+		converged = s.polish(ctx, regress.NewLikelihood(md, s.noise))
 	}
 	if md.Bounds.Any {
 		s.Restore(ctx)

@@ -21,10 +21,10 @@ func Plain(ctx context.Context, md *model.Model, solver backend.Backend) (g mode
 	converged := true
 	switch {
 	case md.Loss.Kind == model.Square && !entrywise(md) && md.Regularizers.Custom == nil:
-	case md.Regularizers.Custom != nil || !entrywise(md):
+	case md.Regularizers.Custom != nil:
 		converged, err = improve(ctx, md, solver, g)
 	default:
-		// A QP's cost is cubic in its entries, so each input has its own.
+		// A step's cost is cubic in the entries, so each input is fitted on its own.
 		for i := 0; i < md.M && err == nil; i++ {
 			own, ok := make(model.Gains, len(g)), false
 			for t, theta := range g {

@@ -60,6 +60,7 @@ type Fit struct {
 	Stop       string    `json:"stop"`
 	Iterations int       `json:"iterations"`
 	Descended  bool      `json:"descended"`
+	Phases     []string  `json:"phases,omitempty"`
 
 	EffectiveRows float64  `json:"effective_rows"`
 	Expert        *Expert  `json:"expert,omitempty"`
