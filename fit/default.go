@@ -3,9 +3,9 @@ package fit
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
-	"github.com/lqrfit/lqrfit/internal/parallel"
 )
 
 // byDefault is the default recipe. It descends to the most probable cost from
@@ -54,36 +54,35 @@ type start func() (from *descent.Point, iterations int, err error)
 // descendFrom descends from the starts, which are numbered after the earlier ones.
 // Of those that approach one mode, it finishes only the first.
 func (s *search) descendFrom(ctx context.Context, starts []start, earlier int) (outcomes, error) {
-	type approach struct {
-		*descent.Search
-		iterations int
-		err        error
-	}
-	approaches, _ := parallel.Map(len(starts), s.settings.Workers, func(i int) (a approach, _ error) { // each keeps its error
-		var from *descent.Point
-		if from, a.iterations, a.err = starts[i](); a.err == nil {
-			a.Search = s.following(from, PhaseDescent, earlier+i, s.descents)
-			a.Approach(ctx, s.regression)
-		}
-		return a, nil
-	})
-	var attempts []attempt
-	for i, a := range approaches {
-		if a.err == nil && slices.ContainsFunc(approaches[:i], func(b approach) bool { return b.err == nil && a.Joined(b.Search) }) {
-			continue
-		}
-		attempts = append(attempts, func() (*candidate, error) {
-			if a.err != nil {
-				return nil, a.err
+	landings, approached := make([]*descent.Landing, len(starts)), make([]sync.WaitGroup, len(starts))
+	attempts := make([]attempt, len(starts))
+	for i, start := range starts {
+		approached[i].Add(1)
+		attempts[i] = func() (*candidate, error) {
+			landed := sync.OnceFunc(approached[i].Done)
+			defer landed()
+			from, iterations, err := start()
+			if err != nil {
+				return nil, err
 			}
-			c, err := s.certified(ctx, a.Finish(ctx))
+			search := s.following(from, PhaseDescent, earlier+i, s.descents)
+			landings[i] = search.Approach(ctx, s.regression)
+			landed()
+			// Attempts begin in order, so each of these is running or done.
+			for j := 0; j < i && landings[i] != nil; j++ {
+				if approached[j].Wait(); landings[i].Same(landings[j]) {
+					return nil, nil
+				}
+			}
+			c, err := s.certified(ctx, search.Finish(ctx))
 			if err == nil {
-				c.iterations = a.iterations
+				c.iterations = iterations
 			}
 			return c, err
-		})
+		}
 	}
-	return s.try(attempts)
+	tried, err := s.try(attempts)
+	return slices.DeleteFunc(tried, func(o outcome) bool { return o == outcome{} }), err
 }
 
 // inDoubt reports whether more starts might do better: if the best descent leaves

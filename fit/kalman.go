@@ -34,8 +34,8 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	checkSize := checkScheduleSize
-	if s.Paper {
+	given, checkSize := *cmp.Or(settings, &Settings{}), checkScheduleSize
+	if s.Paper || given.tunesADMM() {
 		checkSize = checkADMMSize
 	}
 	if err := checkSize(p.Plant); err != nil {
@@ -52,7 +52,7 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 		return nil, err
 	}
 
-	search := &search{md: md, given: *cmp.Or(settings, &Settings{}), settings: s, phases: new(phaseSet)}
+	search := &search{md: md, given: given, settings: s, phases: new(phaseSet)}
 	if !s.Paper {
 		search.md = p.withoutDefaultPulls(md)
 	}
@@ -78,7 +78,7 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 func checkADMMSize(plant *lti.Plant) error {
 	n, m := plant.Dims()
 	if n+m > maxADMMSize {
-		return fmt.Errorf("%w: the paper's ADMM takes %d states and inputs together, and this plant has %d; the default method takes more", ErrTooLarge, maxADMMSize, n+m)
+		return fmt.Errorf("%w: ADMM takes %d states and inputs together, and this plant has %d; the default method takes more, if no setting is for ADMM", ErrTooLarge, maxADMMSize, n+m)
 	}
 	return admm.CheckSize(max(n, 1), m, plant.Horizon())
 }

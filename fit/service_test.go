@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
@@ -136,6 +139,22 @@ func (d deadline) Err() error {
 		return context.DeadlineExceeded
 	}
 	return nil
+}
+
+func TestDeadlineKeepsTheDescentsThatCameBeforeADMM(t *testing.T) {
+	s := synthetic(1, 4, 2, 40, 0.2)
+	p := s.problem()
+	p.Bounds.Upper = mat.NewDense(2, 4, slices.Repeat([]float64{0.8 * mat.Max(s.optimalGain())}, 8))
+	inner, expire := context.WithCancel(t.Context())
+	defer expire()
+	late, err := fit.Kalman(deadline{inner}, p, &fit.Settings{Backend: fit.BuiltIn, Workers: 1, BestEffort: true, Progress: func(now fit.Progress) {
+		if now.Phase == fit.PhaseADMM {
+			expire()
+		}
+	}})
+	if err != nil || late.Stop != fit.Deadline || late.Objective != byDefault.certified(t, p).Objective {
+		t.Errorf("got %+v, %v", late, err)
+	}
 }
 
 func TestDeadline(t *testing.T) {

@@ -26,14 +26,15 @@ type Settings struct {
 	// the Frobenius norm. Zero means never with Paper, and otherwise once K
 	// moves by less than a thousandth of itself.
 	Tolerance float64
-	// Starts counts ADMM's starts, of which the first is from zero. Zero means 6.
+	// Starts counts ADMM's starts, of which the first is from zero. Zero means 6 with
+	// Paper, and otherwise 2, with 4 more if the answer is in doubt.
 	// For a plant too large for ADMM, it counts random starts of the descent.
 	Starts int
 	// Seed selects the random starts.
 	Seed uint64
 
 	// Warm, if not nil, is an earlier result for the same plant. Its cost then
-	// takes the place of ADMM's starts, which is several times faster, unless the
+	// takes the place of the further starts, which is several times faster, unless the
 	// data are left unexplained. It does not combine with Paper.
 	Warm *Result
 	// BestEffort makes the context's deadline return the best policy verified so
@@ -91,6 +92,8 @@ func (s *Settings) resolved() (out Settings, err error) {
 	out.Backend, err = out.Backend.resolved()
 	return out, err
 }
+
+func (s *Settings) tunesADMM() bool { return s.Rho != 0 || s.Iterations != 0 || s.Tolerance != 0 }
 
 // outOfTime reports whether err is a deadline that best effort should absorb.
 func outOfTime(bestEffort bool, err error) bool {

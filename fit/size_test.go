@@ -46,9 +46,10 @@ func TestDefaultTakesLargePlantsWithBounds(t *testing.T) {
 	}
 }
 
+func width(r *fit.Result) float64 { return mat.Sum(r.Uncertainty.High) - mat.Sum(r.Uncertainty.Low) }
+
 // Each refit goes on from the last, and the first from a fit to another expert.
 func TestResumedChainsAreAsGoodAsFreshOnes(t *testing.T) {
-	width := func(r *fit.Result) float64 { return mat.Sum(r.Uncertainty.High) - mat.Sum(r.Uncertainty.Low) }
 	for _, n := range []int{4, 18} {
 		var costs, widths []float64
 		for seed := range uint64(4) {
@@ -69,6 +70,19 @@ func TestResumedChainsAreAsGoodAsFreshOnes(t *testing.T) {
 		if cost, w := geometricMean(costs), geometricMean(widths); cost > 1.005 || slices.Min(widths) < 0.75 || math.Abs(w-1) > 0.1 {
 			t.Errorf("n = %d: warm over cold, the cost is %.4f, and the intervals are %.2f", n, cost, widths)
 		}
+	}
+}
+
+func TestChainsDoNotResumeFromFarClearerData(t *testing.T) {
+	var widths []float64
+	for seed := range uint64(8) {
+		s := synthetic(seed, 4, 2, 4000, 0.3)
+		p := s.first(6).problem()
+		warm, cold := bayes(fit.BayesSettings{Warm: byBayes.certified(t, s.problem())}).certified(t, p), byBayes.certified(t, p)
+		widths = append(widths, width(warm)/width(cold))
+	}
+	if math.Abs(geometricMean(widths)-1) > 0.05 {
+		t.Errorf("warm over cold, the intervals are %.2f", widths)
 	}
 }
 

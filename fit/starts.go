@@ -27,7 +27,7 @@ func (s *search) planStarts() plan {
 		largest, longest = 16, 1000
 	)
 	md, given := s.md, s.given
-	size, asked := md.N+md.M, given.Starts != 0 || given.Rho != 0 || given.Iterations != 0 || given.Tolerance != 0
+	size, asked := md.N+md.M, given.Starts != 0 || given.tunesADMM()
 	p := plan{starts: cmp.Or(given.Starts, descent.SpareStarts)}
 	if asked && checkADMMSize(md.Plant) == nil || size <= largest && size*size*len(md.Data) <= longest {
 		p = plan{byADMM: true, starts: s.settings.Starts, first: leading}

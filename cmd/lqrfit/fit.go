@@ -49,7 +49,7 @@ some cost, and so is stable. The system file's Q, R and W play no part.`,
 	flags.Float64Var(&f.settings.Rho, "rho", 0, "ADMM's penalty parameter (default 1)")
 	flags.IntVar(&f.settings.Iterations, "iterations", 0, "ADMM's iterations a start (default 20; 50 with --paper)")
 	flags.Float64Var(&f.settings.Tolerance, "tolerance", 0, "end a start once K moves less than this")
-	flags.IntVar(&f.settings.Starts, "starts", 0, "run this many of ADMM's starts (default: 2, and 4 more if in doubt; 6 with --paper)")
+	flags.IntVar(&f.settings.Starts, "starts", 0, "run this many starts, of ADMM where the plant allows (default: as many as pay; 6 with --paper)")
 	flags.BoolVar(&f.bayes.Mode, "mode", false, "for bayes, use the most probable cost: faster, with no error bars")
 	flags.Float64SliceVar(&f.bayes.TypicalState, "typical-states", nil, "for bayes, the `sizes` at which the states start to matter")
 	flags.Float64SliceVar(&f.bayes.TypicalInput, "typical-inputs", nil, "for bayes, the `sizes` at which the inputs start to matter")

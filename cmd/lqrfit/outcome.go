@@ -91,8 +91,8 @@ func phaseNames(r *fit.Result) (names []string) {
 func (o *outcome) describe(p *page) {
 	r, s := o.result, o.system
 	p.line("Fitted %d demonstrations with %s (backend %s)", o.rows, o.method, r.Backend)
-	if o.method == "admm" && !slices.Contains(r.Phases, fit.PhaseADMM) && r.Descended {
-		p.line("At this size ADMM's starts do not pay, so the descent ran without them.")
+	if slices.Contains(r.Phases, fit.PhaseDescent) && !slices.Contains(r.Phases, fit.PhaseADMM) {
+		p.line("The descent ran without ADMM's starts, which are for smaller problems.")
 	}
 	if o.expert.CheckBlocks || o.expert.NoiseOrder > 0 || o.expert.SensorNoise {
 		p.line("They are worth about %.0f independent ones.", r.EffectiveRows)

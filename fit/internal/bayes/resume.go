@@ -20,6 +20,7 @@ type bookmark struct {
 	// posterior, to first order, as they move the mode.
 	offset []float64
 	step   float64 // of the Hamiltonian moves
+	spread float64 // that the data left the gain
 }
 
 // Bookmarks returns those of a sample that went on from earlier ones, which may be nil.
@@ -40,7 +41,7 @@ func (b *Bookmarks) nextRefit() uint64 {
 
 // bookmark returns that of the present point.
 func (c *chain) bookmark() bookmark {
-	return bookmark{offset: floats.SubTo(make([]float64, len(c.mode.X)), c.point.X, c.mode.X)}
+	return bookmark{offset: floats.SubTo(make([]float64, len(c.mode.X)), c.point.X, c.mode.X), spread: c.data.Spread()}
 }
 
 // resume moves to where chain i ended before, and reports whether that is a
@@ -51,6 +52,11 @@ func (c *chain) resume(ctx context.Context, from *Bookmarks, i int) (end bookmar
 		return end, false
 	}
 	end = from.chains[i]
+	// The energy would not show a draw that is too close to the mode.
+	const widening = 1.3 // as from losing two rows in five
+	if c.data.Spread() > widening*end.spread {
+		return end, false
+	}
 	floats.AddTo(p.X, c.mode.X, end.offset)
 	// A draw lies half a nat above the mode for each variable, give or take the root of
 	// their sum. Twice the rows add as much again for each direction of the gain.

@@ -12,11 +12,17 @@ const multiplierGap = 1e-4
 
 // polish minimises the energy under the likelihood itself, with its kinks and
 // bounds, by the method of multipliers.
-func (s *Search) polish(ctx context.Context, l *regress.Likelihood) (converged bool) {
-	const maxRounds = 25
-	for round := 0; round < maxRounds && ctx.Err() == nil; round++ {
-		converged = s.minimize(ctx, l, modeTolerance, true)
-		if l.Tighten(s.point.Gains) < multiplierGap {
+func (s *Search) polish(ctx context.Context, l *regress.Likelihood, directions int) (converged bool) {
+	// A round need not be finished while the multipliers are about to move its minimum.
+	// It may leave so many nats for each direction of the data, times the last gap.
+	const maxRounds, leftOver = 25, 0.05
+	for round, gap := 0, 1.0; round < maxRounds && ctx.Err() == nil; round++ {
+		tolerance := modeTolerance
+		if gap > multiplierGap {
+			tolerance = max(tolerance, leftOver*float64(directions)*min(gap, 1))
+		}
+		converged = s.minimize(ctx, l, tolerance, true)
+		if gap = l.Tighten(s.point.Gains); gap < multiplierGap && tolerance == modeTolerance {
 			return converged
 		}
 	}

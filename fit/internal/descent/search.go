@@ -60,10 +60,11 @@ func (s *Search) Run(ctx context.Context, r *regress.Regression) *Mode {
 }
 
 // Approach is the first part of Run, under the normal approximation of the likelihood.
-func (s *Search) Approach(ctx context.Context, r *regress.Regression) {
+// It returns where it ended, or nil if it did not converge.
+func (s *Search) Approach(ctx context.Context, r *regress.Regression) *Landing {
 	p, md := s.point, s.point.md
 	if !p.Solve(ctx) {
-		return
+		return nil
 	}
 	for noise, lower := s.startingNoise(ctx, r), true; lower && (s.evidence == nil || ctx.Err() == nil); noise, lower = noise.Remeasure(md, p.Gains) {
 		s.evidence = regress.NewEvidence(md, r, noise)
@@ -71,13 +72,19 @@ func (s *Search) Approach(ctx context.Context, r *regress.Regression) {
 		s.converged = s.Anneal(ctx, s.evidence.Gaussian, modeTolerance)
 	}
 	s.noise, s.converged = s.yield(ctx, s.evidence, s.converged)
+	if !s.converged {
+		return nil
+	}
+	return &Landing{slices.Clone(p.X), s.noise.Deviation}
 }
 
-// Joined reports whether both searches have approached the same mode, so that they would finish alike.
-func (s *Search) Joined(other *Search) bool {
+// Landing is the mode that a search has approached.
+type Landing struct{ x, noise []float64 }
+
+// Same reports whether two searches have approached one mode, so that they would finish alike.
+func (l *Landing) Same(other *Landing) bool {
 	const near = 0.1 // in deviations of the prior: twice what the tolerance leaves
-	return s.converged && other.converged && slices.Equal(s.noise.Deviation, other.noise.Deviation) &&
-		floats.Distance(s.point.X, other.point.X, math.Inf(1)) < near
+	return l != nil && other != nil && slices.Equal(l.noise, other.noise) && floats.Distance(l.x, other.x, math.Inf(1)) < near
 }
 
 // Finish is the rest of Run, under the likelihood itself and within the bounds.
@@ -87,7 +94,7 @@ func (s *Search) Finish(ctx context.Context) *Mode {
 		return nil
 	}
 	if md.Bounds.Any || !e.Likelihood.Quadratic() && !e.Matches(p.Gains) {
-		converged = s.polish(ctx, regress.NewLikelihood(md, s.noise))
+		converged = s.polish(ctx, regress.NewLikelihood(md, s.noise), e.Directions)
 	}
 	if md.Bounds.Any {
 		s.Restore(ctx)

@@ -100,6 +100,18 @@ func (a *Gaussian) Directions() (count int, sharpest float64) {
 	return count, sharpest
 }
 
+// Spread returns the geometric mean of the deviations. A direction that the data leave open counts as one.
+func (a *Gaussian) Spread() float64 {
+	var logs, count float64
+	for _, b := range a.blocks {
+		for _, deviation := range b.deviation {
+			logs += math.Log(min(1, deviation))
+		}
+		count += float64(b.axes.Cols)
+	}
+	return math.Exp(logs / count)
+}
+
 // Perturbed returns a copy about a draw from a, with each input's variance times a factor,
 // in a model whose units are typical. The same random numbers give a like draw from a
 // like distribution, however its axes have turned.
