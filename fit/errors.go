@@ -21,6 +21,8 @@ var (
 	// ErrInfeasible means that no gain was found that is both optimal for a
 	// cost and within the bounds, and as robust as demanded.
 	ErrInfeasible = certify.ErrInfeasible
+	// ErrUnverified means that [Result.Verify] found no certificate, or one that does not hold.
+	ErrUnverified = certify.ErrUnverified
 	// ErrUnsupported names options that do not combine, or a missing backend.
 	ErrUnsupported = errors.New("not supported")
 	// ErrTooLarge means that the problem is beyond the method's stated size.

@@ -1,9 +1,6 @@
 package fit
 
-import (
-	"slices"
-	"sync"
-)
+import "sync"
 
 // Phase is a part of a fit.
 type Phase string
@@ -24,9 +21,11 @@ type phaseSet struct{ begun sync.Map }
 func (s *phaseSet) begin(p Phase) { s.begun.Store(p, nil) }
 
 // list returns them in the order of a fit.
-func (s *phaseSet) list() []Phase {
-	return slices.DeleteFunc([]Phase{PhaseADMM, PhaseDescent, PhaseMode, PhaseSampling, PhaseConstraints}, func(p Phase) bool {
-		_, begun := s.begun.Load(p)
-		return !begun
-	})
+func (s *phaseSet) list() (phases []Phase) {
+	for _, p := range []Phase{PhaseADMM, PhaseDescent, PhaseMode, PhaseSampling, PhaseConstraints} {
+		if _, begun := s.begun.Load(p); begun {
+			phases = append(phases, p)
+		}
+	}
+	return phases
 }

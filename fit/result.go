@@ -1,13 +1,15 @@
 package fit
 
 import (
+	"encoding/json"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit/internal/bayes"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
-// Result is a fitted policy with its evidence.
+// Result is a fitted policy with its evidence. Its JSON is the command's policy file.
 type Result struct {
 	// Policy is the control law, or with a horizon a schedule of them.
 	Policy *lti.Policy
@@ -55,6 +57,10 @@ type Result struct {
 	Phases []Phase
 	// Backend is the solver of any conic problems.
 	Backend Backend
+
+	// Extra holds the keys of a policy file that no field above stands for, such as the
+	// command's "states", "limits" and "margins", or your own. A fit leaves it nil.
+	Extra map[string]json.RawMessage
 
 	chains *bayes.Bookmarks // where those of Bayes ended
 }

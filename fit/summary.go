@@ -2,9 +2,11 @@ package fit
 
 import (
 	"cmp"
+	"encoding/json"
 	"sync"
 
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/internal/valid"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -96,4 +98,52 @@ func (s *Summary) snapshot() (stages []*model.Moments) {
 		stages = append(stages, stage.Snapshot())
 	}
 	return stages
+}
+
+// summaryFormat is the version of a summary's JSON. Every earlier one must stay readable.
+const summaryFormat = 1
+
+// MarshalJSON returns all that the summary holds, with the version of that form. A
+// summary that is loaded from it goes on exactly as this one would.
+func (s *Summary) MarshalJSON() ([]byte, error) {
+	if err := s.usable(); err != nil {
+		return nil, err
+	}
+	s.mu.Lock()
+	stages := make([]model.StoredStream, len(s.stages))
+	for t, stage := range s.stages {
+		stages[t] = stage.Store()
+	}
+	s.mu.Unlock()
+	return json.Marshal(jsonfile.Object{"format": summaryFormat, "state_count": s.n, "input_count": s.m, "stages": stages})
+}
+
+// UnmarshalJSON loads a summary. It must not be in use yet, and after an error it is as it was.
+func (s *Summary) UnmarshalJSON(data []byte) error {
+	if jsonfile.IsNull(data) {
+		return nil
+	}
+	file := jsonfile.NewReader("the summary", data)
+	if !file.Has("format") {
+		file.Fail("the summary", "does not say which format it has")
+	}
+	file.Version(summaryFormat)
+	var n, m int
+	var stored []model.StoredStream
+	file.Take("state_count", &n, "a whole number")
+	file.Take("input_count", &m, "a whole number")
+	if file.Take("stages", &stored, "as a summary wrote them"); min(n, m, len(stored)) < 1 || max(n, m) > len(data) {
+		file.Fail("the summary", "lacks its state_count, input_count or stages")
+	}
+	stages := make([]*model.Stream, len(stored))
+	for t := 0; t < len(stored) && file.Err == nil; t++ {
+		var err error
+		if stages[t], err = stored[t].Restore(n, m, len(stored)); err != nil {
+			file.Fail("the summary", "is damaged: %v", err)
+		}
+	}
+	if file.Err == nil {
+		s.n, s.m, s.stages = n, m, stages
+	}
+	return file.Err
 }

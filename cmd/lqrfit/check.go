@@ -5,6 +5,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 )
 
 type checkFlags struct {
@@ -67,16 +68,16 @@ func (f *checkFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	answer := verdict{
-		Optimal: v.Optimal, Stable: v.Stable, SpectralRadius: files.Finite(v.SpectralRadius), Reason: v.Reason,
-		Tolerance: f.settings.Tolerance, Nearest: files.Rows(v.Nearest), Backend: v.Backend,
+		Optimal: v.Optimal, Stable: v.Stable, SpectralRadius: jsonfile.Finite(v.SpectralRadius), Reason: v.Reason,
+		Tolerance: f.settings.Tolerance, Nearest: jsonfile.Rows(v.Nearest), Backend: v.Backend,
 	}
 	if v.Stable {
 		answer.Distance = &v.Distance
 	}
 	if v.Optimal {
-		answer.P, answer.Q, answer.R = files.Rows(v.P), files.Rows(v.Q), files.Rows(v.R)
+		answer.P, answer.Q, answer.R = jsonfile.Rows(v.P), jsonfile.Rows(v.Q), jsonfile.Rows(v.R)
 	}
-	return f.deliver(cmd, answer, func(p *page) {
+	return f.deliver(cmd, encoding(answer), func(p *page) {
 		if v.Optimal {
 			p.line("Optimal: K is within %.1g of an LQR gain, and the tolerance is %g.", v.Distance, answer.Tolerance)
 			p.certificate(system, v.Certificate)

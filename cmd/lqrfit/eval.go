@@ -11,6 +11,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
@@ -73,9 +74,9 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	}
 	radius := dense.Radius(poles)
 	// Rounding can put a pole on either side of the circle. A finite cost is proof.
-	unproved := radius < 1 && files.Finite(cost) == nil
+	unproved := radius < 1 && jsonfile.Finite(cost) == nil
 	e := evaluation{
-		Stable: radius < 1 && !unproved, SpectralRadius: radius, Cost: files.Finite(cost),
+		Stable: radius < 1 && !unproved, SpectralRadius: radius, Cost: jsonfile.Finite(cost),
 		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
 	}
 	delay, err := f.expertDelay(cmd, system)
@@ -102,7 +103,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 	}
-	return f.deliver(cmd, e, func(p *page) {
+	return f.deliver(cmd, encoding(e), func(p *page) {
 		if unproved && system.Plant.Horizon() == 0 {
 			p.section("Closed loop: double precision cannot verify its stability, although its poles compute to a spectral radius of %v", radius)
 		} else {

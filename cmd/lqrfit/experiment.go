@@ -77,7 +77,7 @@ func (f *experimentFlags) run(cmd *cobra.Command) error {
 		}
 		results = append(results, r)
 	}
-	return f.deliver(cmd, map[string]any{"experiments": results}, func(p *page) {
+	return f.deliver(cmd, encoding(map[string]any{"experiments": results}), func(p *page) {
 		for _, r := range results {
 			p.experiment(r)
 		}

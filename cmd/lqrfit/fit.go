@@ -167,7 +167,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err := f.report.write(cmd, o); err != nil {
 		return err
 	}
-	return f.deliver(cmd, o.file(), o.describe)
+	return f.deliver(cmd, o.write, o.describe)
 }
 
 // fit returns the chosen method's result, and the plain fit to compare it with.

@@ -12,6 +12,7 @@ import (
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/output"
 	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 )
 
 // fileFlag adds a flag that names an existing file.
@@ -112,8 +113,7 @@ func write(cmd *cobra.Command, path string, produce func(io.Writer) error) error
 
 // deliver writes the answer to the output file, if any, and prints it as JSON
 // or for a person.
-func (c *common) deliver(cmd *cobra.Command, answer any, describe func(*page)) error {
-	asJSON := func(w io.Writer) error { return files.Encode(w, answer) }
+func (c *common) deliver(cmd *cobra.Command, asJSON func(io.Writer) error, describe func(*page)) error {
 	if c.output != "" {
 		if err := write(cmd, c.output, asJSON); err != nil || isPrinted(cmd, c.output) {
 			return err
@@ -125,6 +125,11 @@ func (c *common) deliver(cmd *cobra.Command, answer any, describe func(*page)) e
 	var p page
 	describe(&p)
 	return write(cmd, "", output.Bytes(p.Bytes()))
+}
+
+// encoding returns the function that writes v as JSON.
+func encoding(v any) func(io.Writer) error {
+	return func(w io.Writer) error { return jsonfile.Encode(w, v) }
 }
 
 func note(cmd *cobra.Command, text string) { cmd.PrintErrln("lqrfit:", text) }

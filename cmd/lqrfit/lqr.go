@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"errors"
+	"io"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/fit"
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/lti"
 	"github.com/lqrfit/lqrfit/riccati"
@@ -29,21 +31,22 @@ func lqrCommand() *cobra.Command {
 				return err
 			}
 			status.begin(2, stages, "solving the Riccati equation")
-			policy, file, err := optimalPolicy(cmd.Context(), system)
+			result, err := optimalPolicy(cmd.Context(), system)
 			if err != nil {
 				return err
 			}
+			policy := result.Policy
 			status.begin(3, stages, "finding the margins")
 			margins, err := marginsOf(cmd, system, policy)
 			if err != nil {
 				return err
 			}
-			file.Robustness, file.Warnings = files.NewRobustness(margins, system), fragility(margins, system, 0, false)
-			for _, text := range file.Warnings {
+			for _, text := range fragility(margins, system, 0, false) {
+				result.Warnings = append(result.Warnings, fit.Warning{Message: text})
 				warn(cmd, text)
 			}
 			status.begin(4, stages, "writing")
-			return f.deliver(cmd, file, func(p *page) {
+			return f.deliver(cmd, func(w io.Writer) error { return files.NewRecord(system, "lqr", margins).Write(w, *result) }, func(p *page) {
 				p.policy(system, policy)
 				p.poles(system.Plant, policy)
 				p.margins(margins, system)
@@ -56,38 +59,47 @@ func lqrCommand() *cobra.Command {
 	return cmd
 }
 
-func optimalPolicy(ctx context.Context, system *files.System) (*lti.Policy, *files.Policy, error) {
+func optimalPolicy(ctx context.Context, system *files.System) (*fit.Result, error) {
 	if !system.Has("Q") || !system.Has("R") {
-		return nil, nil, errors.New(`the optimal policy needs a cost: add "Q" and "R" to the system file`)
+		return nil, errors.New(`the optimal policy needs a cost: add "Q" and "R" to the system file`)
 	}
 	cost, err := system.Cost()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	solutions, err := solveLQR(ctx, system.Plant, cost)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	horizon, steps, residual := system.Plant.Horizon(), make([]*lti.Policy, len(solutions)), 0.0
 	for t, solution := range solutions {
 		if steps[t], err = lti.NewPolicy(solution.K, nil); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		residual = max(residual, solution.Residual)
 	}
 	policy := steps[0]
 	if horizon > 0 {
 		if policy, err = lti.NewSchedule(steps); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	poles, err := system.Plant.Poles(policy)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	file := files.NewPolicy(system, "lqr", policy, dense.Radius(poles))
-	file.P, file.Residual = files.PerStep(horizon, func(t int) mat.Matrix { return solutions[t].P }), &residual
-	return policy, file, nil
+	result := &fit.Result{Policy: policy, SpectralRadius: dense.Radius(poles), Stable: dense.Radius(poles) < 1, Residual: residual}
+	result.P = solutions[0].P
+	for _, solution := range solutions[:horizon] {
+		result.Stages = append(result.Stages, fit.Certificate{P: solution.P}) // the cost at every step would swell the file
+	}
+	if horizon == 0 {
+		result.Q, result.R = dense.From(cost.Q).Sym(), dense.From(cost.R).Sym()
+	}
+	if horizon == 0 && cost.S != nil {
+		result.S = mat.DenseCopyOf(cost.S)
+	}
+	return result, nil
 }
 
 // solveLQR returns one solution or, with a horizon, one a step. The final state

@@ -2,10 +2,9 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
@@ -45,47 +44,15 @@ func (o *outcome) nameStates() {
 	}
 }
 
-func (o *outcome) file() *files.Policy {
-	r := o.result
-	file := files.NewPolicy(o.system, o.method, r.Policy, r.SpectralRadius)
-	file.Description, file.Robustness = o.description, files.NewRobustness(o.margins, o.system)
-	file.Fit = &files.Fit{
-		Objective: r.Objective, RMSError: r.RMSError, Rows: o.rows, Skipped: o.skipped,
-		Backend: string(r.Backend), Stop: string(r.Stop), Iterations: r.Iterations, Descended: r.Descended,
-		Phases: phaseNames(r), EffectiveRows: r.EffectiveRows, Findings: o.findings, Demands: o.demands,
-	}
+// write writes the policy file.
+func (o *outcome) write(w io.Writer) error {
+	record := files.NewRecord(o.system, o.method, o.margins)
+	record.Description, record.Demands = o.description, o.demands
+	record.Rows, record.Skipped, record.Findings = o.rows, o.skipped, o.findings
 	if e := (files.Expert{Delay: o.expert.Delay, NoiseOrder: o.expert.NoiseOrder, SensorNoise: o.expert.SensorNoise, CheckBlocks: o.expert.CheckBlocks}); e != (files.Expert{}) {
-		file.Expert = &e
+		record.Expert = &e
 	}
-	for _, w := range r.Warnings {
-		file.Warnings = append(file.Warnings, w.Message)
-	}
-	file.Unexcited = o.unexcited()
-	if u := r.Uncertainty; u != nil {
-		file.Low, file.High, file.ExcessCost, file.Noise = files.Rows(u.Low), files.Rows(u.High), &u.ExcessCost, u.Noise
-	}
-	if r.OperatingPoint != nil {
-		file.OperatingPoint = &files.Point{State: r.OperatingPoint.State, Input: r.OperatingPoint.Input}
-	}
-	if r.P == nil {
-		return file
-	}
-	stages := r.Stages
-	if stages == nil {
-		stages = []fit.Certificate{r.Certificate}
-	}
-	file.P = files.PerStep(len(r.Stages), func(t int) mat.Matrix { return stages[t].P })
-	file.Q = files.PerStep(len(r.Stages), func(t int) mat.Matrix { return stages[t].Q })
-	file.R = files.PerStep(len(r.Stages), func(t int) mat.Matrix { return stages[t].R })
-	file.S, file.Terminal, file.Residual = files.Rows(r.S), files.Rows(r.Terminal), &r.Residual
-	return file
-}
-
-func phaseNames(r *fit.Result) (names []string) {
-	for _, phase := range r.Phases {
-		names = append(names, string(phase))
-	}
-	return names
+	return record.Write(w, *o.result)
 }
 
 func (o *outcome) describe(p *page) {

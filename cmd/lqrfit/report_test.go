@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 
@@ -37,7 +37,7 @@ func ring(n, m int) string {
 	for i := range n {
 		a.Set(i, (i+1)%n, 0.9)
 	}
-	return string(Must(json.Marshal(map[string]any{"A": files.Rows(a), "B": files.Rows(b), "K": files.Rows(mat.NewDense(m, n, nil))})))
+	return string(Must(json.Marshal(map[string]any{"A": jsonfile.Rows(a), "B": jsonfile.Rows(b), "K": jsonfile.Rows(mat.NewDense(m, n, nil))})))
 }
 
 func TestReportRenders(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
+	"github.com/lqrfit/lqrfit/fit"
 	"github.com/lqrfit/lqrfit/internal/valid"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -79,7 +80,10 @@ func (f *simulateFlags) run(cmd *cobra.Command) error {
 	if f.policy != "" {
 		policy, err = files.ReadPolicy(f.policy, system)
 	} else {
-		policy, _, err = optimalPolicy(cmd.Context(), system)
+		var optimal *fit.Result
+		if optimal, err = optimalPolicy(cmd.Context(), system); err == nil {
+			policy = optimal.Policy
+		}
 	}
 	if err != nil {
 		return err

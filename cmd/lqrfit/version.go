@@ -26,7 +26,7 @@ func versionCommand() *cobra.Command {
 		RunE: action(func(cmd *cobra.Command) error {
 			backends := fit.Backends()
 			answer := map[string]any{"version": version(), "backend": backends[0], "backends": backends, "lapack": lapack.Implementation}
-			return f.deliver(cmd, answer, func(p *page) {
+			return f.deliver(cmd, encoding(answer), func(p *page) {
 				p.line("lqrfit %s, %s %s/%s", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 				p.line("backend: %s, of %v", backends[0], backends)
 				p.line("lapack: %s", lapack.Implementation)

@@ -39,7 +39,6 @@ func snap(ctx context.Context, md *model.Model, stage *dare.Stage, cost dare.Cos
 	move := md.Typical.ImportGain(clipped.Clone(), clipped.Clone().Add(-1, optimal)).Norm()
 	stage.SetGain(clipped)
 	// These are the checks that package riccati made of the optimal gain.
-	const maxResidual = 1e-8
 	snapped := stage.Residual(cost, next)
 	if move <= boundTolerance*md.GainScale(model.Gains{optimal}) && snapped <= maxResidual && stage.Check(cost, next) != dare.Fails &&
 		(md.Finite() || dare.NewLyapunov(md.N).FactorLoop(ctx, stage.A, stage.B, stage.K)) {

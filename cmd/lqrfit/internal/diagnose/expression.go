@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 // spell writes a name as an expression must.

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 var referenceLike = lazy.Regexp(`(?i)ref|target|goal|des|set|demand|(^|_)(r|sp)(_|\d|$)`)

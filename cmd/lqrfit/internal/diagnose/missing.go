@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 // derivations are the ways in which a name tells of another, likeliest first.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 var timeLike = lazy.Regexp(`(?i)^t\b|^t_|time|stamp|sec`)

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 )
 
 // Result is a finished experiment. Its costs are exact expectations a step.
@@ -51,10 +51,10 @@ func (r *Result) summarise(trials [][]float64, method int) Curve {
 		if len(finite) > 0 {
 			ratios = append(ratios, mean/r.Optimal)
 		}
-		curve.Cost = append(curve.Cost, files.Finite(mean))
+		curve.Cost = append(curve.Cost, jsonfile.Finite(mean))
 		curve.Finite = append(curve.Finite, float64(len(finite))/float64(r.Runs))
 		curve.FiniteRuns += len(finite)
 	}
-	curve.Ratio = files.Finite(stat.GeometricMean(ratios, nil))
+	curve.Ratio = jsonfile.Finite(stat.GeometricMean(ratios, nil))
 	return curve
 }

@@ -13,8 +13,8 @@ func ReadMatrix(path, key string, rows, cols int) (*mat.Dense, error) {
 	q := request{keys: []string{key, "law"}, main: []string{key}, bare: key != "Q", limit: maxPolicyBytes}
 	return read(path, q, func(o object) (*mat.Dense, error) {
 		m, err := shape{rows: rows, cols: cols}.matrix(key, o[key])
-		if law, _ := readLaw(o); err == nil && key == "K" {
-			m.Scale(law.gain, m)
+		if law, _ := o.law(); err == nil && key == "K" {
+			m.Scale(law.Gain, m)
 		}
 		return m, err
 	})
@@ -45,7 +45,7 @@ func parseBounds(o object, rows, cols int) (sides [2]*mat.Dense, err error) {
 			return sides, err
 		}
 	}
-	if law, _ := readLaw(o); law.gain < 0 {
+	if law, _ := o.law(); law.Gain < 0 {
 		sides[0], sides[1] = sides[1], sides[0]
 		for _, side := range sides {
 			if side != nil {

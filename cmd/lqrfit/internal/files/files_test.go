@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/internal/testkit"
 )
 
@@ -93,7 +94,7 @@ func TestSystemFaults(t *testing.T) {
 func TestBounds(t *testing.T) {
 	parse := func(text string) ([2][][]float64, error) {
 		sides, err := parseBounds(testkit.Must(decode(text)), 1, 2)
-		return [2][][]float64{Rows(sides[0]), Rows(sides[1])}, err
+		return [2][][]float64{jsonfile.Rows(sides[0]), jsonfile.Rows(sides[1])}, err
 	}
 	if got, err := parse(`{"upper": [null, 3]}`); err != nil || !reflect.DeepEqual(got, [2][][]float64{nil, {{math.Inf(1), 3}}}) {
 		t.Errorf("got %v, %v", got, err)
@@ -139,14 +140,14 @@ func FuzzSystem(f *testing.F) {
 		_, _ = parseBounds(s.fields, m, n)
 		a, b := s.Plant.At(0)
 		var written strings.Builder
-		if err := Encode(&written, map[string]any{"A": Rows(a), "B": Rows(b), "states": s.States, "inputs": s.Inputs}); err != nil {
+		if err := jsonfile.Encode(&written, map[string]any{"A": jsonfile.Rows(a), "B": jsonfile.Rows(b), "states": s.States, "inputs": s.Inputs}); err != nil {
 			t.Fatal(err)
 		}
 		again, _, err := systemFrom(written.String())
 		if err != nil {
 			t.Fatal(err)
 		}
-		if a2, b2 := again.Plant.At(0); !reflect.DeepEqual(Rows(a2), Rows(a)) || !reflect.DeepEqual(Rows(b2), Rows(b)) || !reflect.DeepEqual(again.States, s.States) {
+		if a2, b2 := again.Plant.At(0); !reflect.DeepEqual(jsonfile.Rows(a2), jsonfile.Rows(a)) || !reflect.DeepEqual(jsonfile.Rows(b2), jsonfile.Rows(b)) || !reflect.DeepEqual(again.States, s.States) {
 			t.Errorf("%q changed on the way through", text)
 		}
 	})

@@ -1,6 +1,9 @@
 package files
 
-import "github.com/lqrfit/lqrfit/lti"
+import (
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
+	"github.com/lqrfit/lqrfit/lti"
+)
 
 // Robustness is the part of an answer that holds a loop's margins. A null is no
 // limit, and a time is also given in seconds if the time step is known.
@@ -29,13 +32,13 @@ func NewRobustness(m *lti.Margins, s *System) *Robustness {
 	}
 	seconds := func(steps float64) *float64 {
 		if s.Dt > 0 {
-			return Finite(steps * s.Dt)
+			return jsonfile.Finite(steps * s.Dt)
 		}
 		return nil
 	}
 	r := &Robustness{TimeConstantSteps: m.TimeConstant, TimeConstantSeconds: seconds(m.TimeConstant), Damping: m.Damping}
 	for i, in := range m.Inputs {
-		r.Margins = append(r.Margins, InputMargins{s.Inputs[i], in.Disk, in.GainLow, Finite(in.GainHigh), Finite(in.Phase), Finite(in.Delay), seconds(in.Delay)})
+		r.Margins = append(r.Margins, InputMargins{s.Inputs[i], in.Disk, in.GainLow, jsonfile.Finite(in.GainHigh), jsonfile.Finite(in.Phase), jsonfile.Finite(in.Delay), seconds(in.Delay)})
 	}
 	return r
 }

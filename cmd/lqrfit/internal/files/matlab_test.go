@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/arrays/arraystest"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/internal/testkit"
 )
 
@@ -36,7 +37,7 @@ func outline(path string) string {
 		return err.Error()
 	}
 	a, b := s.Plant.At(max(0, s.Plant.Horizon()-1))
-	return fmt.Sprint(Rows(a), Rows(b), s.Dt, Rows(cost.S)) + warnings + "."
+	return fmt.Sprint(jsonfile.Rows(a), jsonfile.Rows(b), s.Dt, jsonfile.Rows(cost.S)) + warnings + "."
 }
 
 func TestHabitsInSystems(t *testing.T) {
@@ -87,7 +88,7 @@ func TestLaws(t *testing.T) {
 		}
 	}
 	lower, upper, err := ReadBounds(saved(t, matlab.File(matlab.Doubles("upper", []int32{1, 2}, 3, math.Inf(1)), matlab.Text("law", "u = -Kx"))), 1, 2)
-	if got := fmt.Sprint(Rows(lower), Rows(upper), err); got != "[[-3 -Inf]] [] <nil>" {
+	if got := fmt.Sprint(jsonfile.Rows(lower), jsonfile.Rows(upper), err); got != "[[-3 -Inf]] [] <nil>" {
 		t.Errorf("the bounds are %s", got)
 	}
 }
@@ -95,7 +96,7 @@ func TestLaws(t *testing.T) {
 func TestBareGainIsAPolicy(t *testing.T) {
 	s, _, _ := systemFrom(`{"A": [[1, 2], [3, 4]], "B": [5, 6]}`)
 	path := saved(t, arraystest.NPY("'<f8'", "False", "(2,)", []float64{7, 8}))
-	if k := Rows(testkit.Must(ReadPolicy(path, s)).Gain()); fmt.Sprint(k) != "[[7 8]]" || testkit.Must(ReadDelay(path)) != 0 || !testkit.Must(ReadDescription(path)).IsZero() {
+	if k := jsonfile.Rows(testkit.Must(ReadPolicy(path, s)).Gain()); fmt.Sprint(k) != "[[7 8]]" || testkit.Must(ReadDelay(path)) != 0 || !testkit.Must(ReadDescription(path)).IsZero() {
 		t.Errorf("K is %v, or the file has more than K", k)
 	}
 }
@@ -109,7 +110,7 @@ func TestOutsideMATLABFiles(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", name, got, want)
 		}
 	}
-	if k := Rows(testkit.Must(ReadMatrix(testkit.Shared(t, "files", "law.json"), "K", 1, 2))); fmt.Sprint(k) != "[[-0.9 -1.6]]" {
+	if k := jsonfile.Rows(testkit.Must(ReadMatrix(testkit.Shared(t, "files", "law.json"), "K", 1, 2))); fmt.Sprint(k) != "[[-0.9 -1.6]]" {
 		t.Errorf("K is %v", k)
 	}
 }

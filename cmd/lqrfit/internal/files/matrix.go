@@ -101,24 +101,3 @@ func describe(value any) string {
 	}
 	return fmt.Sprint(value)
 }
-
-// Rows returns m as JSON holds it, or nil if there is no m.
-func Rows(m mat.Matrix) [][]float64 {
-	if valid.Absent(m) {
-		return nil
-	}
-	n, _ := m.Dims()
-	rows := make([][]float64, n)
-	for i := range rows {
-		rows[i] = mat.Row(nil, i, m)
-	}
-	return rows
-}
-
-// Finite returns v as JSON can hold it: nil, for null, if it is not finite.
-func Finite(v float64) *float64 {
-	if notFinite(v) {
-		return nil
-	}
-	return &v
-}

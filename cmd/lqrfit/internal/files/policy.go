@@ -1,78 +1,50 @@
 package files
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"fmt"
+	"io"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
-// format is the version of the policy file. Every earlier one must stay readable.
-const format = 1
-
-// Policy is a policy file, as written. With a horizon, the fields of type any
-// hold one value a step.
-type Policy struct {
-	Format int      `json:"format"`
-	Law    string   `json:"law"`
+// Record is what the command adds to a fit.Result in a policy file.
+type Record struct {
 	Method string   `json:"method"`
 	States []string `json:"states"`
 	Inputs []string `json:"inputs"`
-
-	K      any `json:"K"`
-	Offset any `json:"offset,omitempty"`
-
-	Stable         bool     `json:"stable"`
-	SpectralRadius *float64 `json:"spectral_radius"`
-
-	P        any         `json:"P,omitempty"`
-	Q        any         `json:"Q,omitempty"`
-	R        any         `json:"R,omitempty"`
-	S        [][]float64 `json:"S,omitempty"`
-	Terminal [][]float64 `json:"P_terminal,omitempty"`
-	Residual *float64    `json:"residual,omitempty"`
-
-	OperatingPoint *Point `json:"operating_point,omitempty"`
+	Dt     float64  `json:"dt,omitempty"`
 
 	*Robustness
 	Description
-	*Fit
-	Warnings []string `json:"warnings,omitempty"`
-}
-
-// Point is a state and an input.
-type Point struct {
-	State []float64 `json:"x"`
-	Input []float64 `json:"u"`
-}
-
-// Fit is the part of a policy file that only a fit has.
-type Fit struct {
-	Objective  float64   `json:"objective"`
-	RMSError   []float64 `json:"rms_error"`
-	Rows       int       `json:"rows"`
-	Skipped    int       `json:"skipped_rows,omitempty"`
-	Backend    string    `json:"backend"`
-	Stop       string    `json:"stop"`
-	Iterations int       `json:"iterations"`
-	Descended  bool      `json:"descended"`
-	Phases     []string  `json:"phases,omitempty"`
-
-	EffectiveRows float64  `json:"effective_rows"`
-	Expert        *Expert  `json:"expert,omitempty"`
-	Findings      []string `json:"findings,omitempty"`
-
-	Low        [][]float64 `json:"K_low,omitempty"`
-	High       [][]float64 `json:"K_high,omitempty"`
-	ExcessCost *float64    `json:"expected_excess_cost,omitempty"`
-	Noise      []float64   `json:"noise,omitempty"`
-
-	Unexcited []string `json:"unexcited_states,omitempty"`
 	Demands
+
+	Rows     int      `json:"rows,omitempty"`
+	Skipped  int      `json:"skipped_rows,omitempty"`
+	Expert   *Expert  `json:"expert,omitempty"`
+	Findings []string `json:"findings,omitempty"`
+}
+
+// NewRecord returns the record of a policy for s, whose margins may be nil.
+func NewRecord(s *System, method string, margins *lti.Margins) *Record {
+	return &Record{Method: method, States: s.States, Inputs: s.Inputs, Dt: s.Dt, Robustness: NewRobustness(margins, s)}
+}
+
+// Write writes the policy file of the result, with the record's keys.
+func (r *Record) Write(w io.Writer, result fit.Result) error {
+	var text bytes.Buffer
+	if err := cmp.Or(jsonfile.Encode(&text, r), json.Unmarshal(text.Bytes(), &result.Extra)); err != nil {
+		return err
+	}
+	return result.WriteJSON(w)
 }
 
 // Expert is the model of the expert that a fit used, but for the limits, which are
@@ -96,26 +68,6 @@ func ReadDelay(path string) (int, error) {
 	})
 }
 
-// NewPolicy returns the file for a policy, with the fields that all methods share.
-func NewPolicy(s *System, method string, policy *lti.Policy, radius float64) *Policy {
-	p := &Policy{
-		Format: format, Law: "u = Kx", Method: method, States: s.States, Inputs: s.Inputs,
-		Stable: radius < 1, SpectralRadius: Finite(radius),
-	}
-	p.K = PerStep(policy.Horizon(), func(t int) mat.Matrix { return policy.At(t).Gain() })
-	if policy.At(0).Offset() != nil {
-		offsets := make([][]float64, max(policy.Horizon(), 1))
-		for t := range offsets {
-			offsets[t] = policy.At(t).Offset()
-		}
-		p.Law, p.Offset = "u = Kx + offset", offsets
-		if policy.Horizon() == 0 {
-			p.Offset = offsets[0]
-		}
-	}
-	return p
-}
-
 // fromPolicy asks for some keys of a policy file.
 func fromPolicy(keys ...string) request {
 	return request{keys: keys, main: []string{"K"}, bare: true, limit: maxPolicyBytes}
@@ -131,8 +83,8 @@ func ReadPolicy(path string, s *System) (*lti.Policy, error) {
 }
 
 func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
-	if version, given := o["format"]; given && version != float64(format) {
-		return nil, fmt.Errorf("the format is %s, but this lqrfit reads only format %d", describe(version), format)
+	if version, given := o["format"]; given && version != float64(jsonfile.PolicyFormat) {
+		return nil, fmt.Errorf("the format is %s, but this lqrfit reads only format %d", describe(version), jsonfile.PolicyFormat)
 	}
 	if err := cmp.Or(misspelt(o, "K", "offset"), sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs)); err != nil {
 		return nil, err
@@ -153,7 +105,7 @@ func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
 			return nil, err
 		}
 	}
-	law, understood := readLaw(o)
+	law, understood := o.law()
 	if !understood && o["law"] != nil {
 		warn(fmt.Sprintf(`"law" is %s, which is neither "u = Kx" nor "u = -Kx"; K is read as in u = Kx`, describe(o["law"])))
 	} else if !understood && o.isMATLAB() {
@@ -165,9 +117,9 @@ func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
 		var offset []float64
 		if offsets != nil {
 			offset = mat.Col(nil, 0, offsets[t])
-			floats.Scale(law.offset, offset)
+			floats.Scale(law.Offset, offset)
 		}
-		signed.Scale(law.gain, gain)
+		signed.Scale(law.Gain, gain)
 		if steps[t], err = lti.NewPolicy(&signed, offset); err != nil {
 			return nil, err
 		}
@@ -176,6 +128,11 @@ func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
 		return steps[0], nil
 	}
 	return lti.NewSchedule(steps)
+}
+
+func (o object) law() (l jsonfile.Law, understood bool) {
+	text, _ := o["law"].(string)
+	return jsonfile.ParseLaw(text)
 }
 
 // sameOrder refuses a policy that has the system's names in another order,

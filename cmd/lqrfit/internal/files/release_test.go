@@ -9,7 +9,10 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/internal/testkit"
+	"github.com/lqrfit/lqrfit/lti"
 )
 
 func storedSystem(t *testing.T, path string) *System {
@@ -70,19 +73,31 @@ func TestReleasedPolicies(t *testing.T) {
 					t.Errorf("%s is %v, want %v", key, got, stored[key])
 				}
 			}
-			var written bytes.Buffer
-			var again map[string]any
-			if err := errors.Join(Encode(&written, NewPolicy(s, "", policy, 0)), json.Unmarshal(written.Bytes(), &again)); err != nil {
+			// The library reads the same policy, and loses no key.
+			var (
+				result fit.Result
+				plant  lti.Plant
+				again  map[string]any
+			)
+			err = errors.Join(json.Unmarshal(testkit.Must(os.ReadFile(c.policy)), &result), json.Unmarshal(testkit.Must(os.ReadFile(c.system)), &plant))
+			if err := errors.Join(err, json.Unmarshal(testkit.Must(json.Marshal(result)), &again)); err != nil {
 				t.Fatal(err)
 			}
-			same("K", again["K"])
-			same("offset", again["offset"])
+			if !reflect.DeepEqual(result.Policy, policy) || !reflect.DeepEqual(&plant, s.Plant) {
+				t.Error("the library and the command read the files differently")
+			}
+			for key := range stored {
+				same(key, again[key])
+			}
+			if err := result.Verify(t.Context(), &plant); (err == nil) != (stored["Q"] != nil) {
+				t.Errorf("verifying it gave %v", err)
+			}
 
 			// --prior, --guess and --known-r read single matrices from a policy file.
 			n, m := s.Plant.Dims()
 			for key, size := range map[string][2]int{"K": {m, n}, "Q": {n, n}, "R": {m, m}} {
 				if stored[key] != nil && policy.Horizon() == 0 {
-					same(key, Rows(testkit.Must(ReadMatrix(c.policy, key, size[0], size[1]))))
+					same(key, jsonfile.Rows(testkit.Must(ReadMatrix(c.policy, key, size[0], size[1]))))
 				}
 			}
 		})

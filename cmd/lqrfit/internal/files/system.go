@@ -7,15 +7,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/internal/valid"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
 // The limits on a plant, far above what can be fitted in a day.
 const (
-	maxDimension = 1000
-	maxHorizon   = 100_000
-	maxEntries   = 50_000_000 // of all steps' matrices together
+	maxDimension           = 1000
+	maxHorizon, maxEntries = jsonfile.MaxHorizon, jsonfile.MaxEntries
 )
 
 var errPlantSize = fmt.Errorf("the plant is larger than the limit of %d inputs, or of %d entries over its horizon", maxDimension, maxEntries)

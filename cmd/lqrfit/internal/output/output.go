@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 // Write puts what produce writes at path. A file keeps its old contents unless all

@@ -10,7 +10,7 @@ import (
 
 	"github.com/xuri/nfp"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 // book is what the sheets of a workbook share.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 // A dialect is a program's own way to write a table. If head is in it, it

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 const (

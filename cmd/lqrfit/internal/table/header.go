@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 // header is a line, read as the names of the columns.

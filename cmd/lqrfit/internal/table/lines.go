@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 // line is the text of one row.

@@ -1,9 +1,9 @@
-package files
+package jsonfile
 
 import (
 	"strings"
 
-	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
 var (
@@ -17,29 +17,39 @@ var (
 	unclear = lazy.Regexp(`^[^=]*[-+][^=]*=|k\(x_?(?:r|d|sp|target|goal|star)`)
 )
 
-// law holds the signs by which a file's K and offset enter u.
-type law struct{ gain, offset float64 }
+// Law holds the signs by which a file's K and offset enter u.
+type Law struct{ Gain, Offset float64 }
 
-// readLaw understands a file's "law", such as MATLAB's u = -Kx. Without one that it
-// understands, it returns our own.
-func readLaw(o object) (l law, understood bool) {
-	text, _ := o["law"].(string)
+// Law takes a policy's law, and refuses one that it does not understand.
+func (r *Reader) Law() Law {
+	var text string
+	given := r.Take("law", &text, "text")
+	l, understood := ParseLaw(text)
+	if given && !understood {
+		r.Fail("law", "is %.40q, which is neither \"u = Kx\" nor \"u = -Kx\"", text)
+	}
+	return l
+}
+
+// ParseLaw understands a file's "law", such as MATLAB's u = -Kx. For one that it does
+// not understand, it returns our own.
+func ParseLaw(text string) (l Law, understood bool) {
 	text = plainLaw.Replace(strings.ToLower(text))
-	l = law{1, 1}
+	l = Law{1, 1}
 	at := gainTerm().FindStringSubmatchIndex(text)
 	switch {
 	case errorTerm().MatchString(text):
-		l.gain = -1
+		l.Gain = -1
 	case at == nil || unclear().MatchString(text):
 		return l, false
 	case at[2] >= 0 && text[at[2]] == '-':
-		l.gain = -1
+		l.Gain = -1
 		if inside, _, _ := strings.Cut(text[at[1]:], ")"); at[5] > at[4] && strings.Contains(inside, "offset") {
-			l.offset = -1 // -(Kx + offset)
+			l.Offset = -1 // -(Kx + offset)
 		}
 	}
 	if strings.Contains(text, "-offset") {
-		l.offset = -l.offset
+		l.Offset = -l.Offset
 	}
 	return l, true
 }

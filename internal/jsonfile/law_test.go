@@ -1,4 +1,4 @@
-package files
+package jsonfile
 
 import "testing"
 
@@ -8,7 +8,7 @@ func TestSpellingsOfTheLaw(t *testing.T) {
 		"u = K*(x_ref(t) - x(t))": -1, "u[k] = K(r[k] - x[k])": -1, "u = K(x - x_r)": 1, "u(t) = -K x(t)": -1,
 		"-u = Kx": 0, "u + Kx = 0": 0, "u = K(x_ref - xhat)": 0,
 	} {
-		if l, understood := readLaw(object{"law": text}); understood != (want != 0) || understood && l.gain != want {
+		if l, understood := ParseLaw(text); understood != (want != 0) || understood && l.Gain != want {
 			t.Errorf("%q: got %+v, %t", text, l, understood)
 		}
 	}
