@@ -25,8 +25,9 @@ type repair struct {
 	findings    []string
 	columns     []string
 	level, turn float64
-	// moving says that more is subtracted than a constant, so a rate changes too.
-	moving bool
+	// A rate of the signal changes only by rateColumns, and by wrapping an angle that is jumping.
+	rateColumns []string
+	jumping     bool
 }
 
 func newAdvice(l *Log) *advice {
@@ -39,7 +40,7 @@ func (r *repair) find(format string, args ...any) {
 
 func (a *advice) wrap(state int, turn, rest float64, jumping bool) {
 	r := &a.states[state]
-	r.turn, r.level, r.moving = turn, rest, jumping
+	r.turn, r.level, r.jumping = turn, rest, jumping
 	if jumping {
 		r.find("looks like an angle that jumps by a whole turn")
 	} else {
@@ -66,7 +67,10 @@ func (a *advice) subtract(s *sample, parts []part) {
 			r = &a.inputs[slices.Index(a.Inputs, s.inputs[j-len(a.states)].name)]
 			r.find("seems to include %s, as a feedforward or friction term: the rest is explained better by the states", spell(p.name))
 		}
-		r.columns, r.moving = append(r.columns, p.name), true
+		r.columns = append(r.columns, p.name)
+		if !p.sparesRates {
+			r.rateColumns = append(r.rateColumns, p.name)
+		}
 	}
 }
 
@@ -134,7 +138,11 @@ func (a *advice) definitions() (exprs []string, causes []int) {
 		expr, cause := a.definition(name), -1
 		for from, r := range a.states {
 			old := a.definition(a.States[from])
-			if from != to && r.findings != nil && mentions(a.Signals[name], old) && (r.moving || !strings.HasPrefix(expr, "rate(")) {
+			changes := r.findings != nil
+			if isRate(expr) {
+				r.columns, changes = r.rateColumns, r.rateColumns != nil || r.jumping
+			}
+			if from != to && changes && mentions(a.Signals[name], old) {
 				expr, cause = substitute(expr, old, r.expression(old)), from
 			}
 		}

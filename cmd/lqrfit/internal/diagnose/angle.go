@@ -33,7 +33,7 @@ func (s *sample) wrapAngles(a *advice) *sample {
 			jumping := s.jumps(x, turn)
 			if varies(turns) && (jumping || restsApart(x, turns, turn)) {
 				a.wrap(j, turn, rest, jumping)
-				s = s.apply(s.reference(j, turns))
+				s = s.apply(s.reference(j, turns, false))
 				break
 			}
 		}

@@ -21,13 +21,15 @@ type term struct {
 type part struct {
 	name  string
 	terms []term
+	// sparesRates says that the controller takes the rate of the measurement, not of the error.
+	sparesRates bool
 }
 
 // reference returns the terms that subtract r from a state.
-func (s *sample) reference(state int, r []float64) []term {
+func (s *sample) reference(state int, r []float64, sparesRates bool) []term {
 	terms := []term{{state, r}}
 	for _, f := range s.filters {
-		if f.from == state {
+		if f.from == state && (!f.rate || !sparesRates) {
 			terms = append(terms, term{f.to, f.run(r, s.starts)})
 		}
 	}

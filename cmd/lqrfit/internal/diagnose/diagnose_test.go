@@ -134,6 +134,18 @@ func TestReferenceReachesARate(t *testing.T) {
 	expect(t, r, `use --signal 'x1 = x1 - "goal [m]"' --signal 'x2 = rate(x1 - "goal [m]", 0.4)'`)
 }
 
+func TestReferenceMaySpareARate(t *testing.T) {
+	r := cart(t).run(t, flaws{}, 1000, 1)
+	goal := r.column("goal", func(t int) float64 { return 0.1 * float64(t/70%3-1) })
+	floats.Add(r.x[0], goal)
+	r.x[1] = filter{pole: 0.8, now: 2, last: -2}.run(r.x[0], append([]bool{true}, make([]bool, 999)...))
+	floats.AddScaledTo(r.u[0], minus(r.x[0], goal), 3, r.x[1])
+	r.Signals = map[string]string{"x2": "rate(x1, 0.4)"}
+	if got := r.log().Warnings(t.Context()); len(got) != 1 || !strings.HasSuffix(got[0], "use --signal 'x1 = x1 - goal'") {
+		t.Errorf("got %q, want the reference taken from x1 alone", got)
+	}
+}
+
 func TestStretchIsPlaced(t *testing.T) {
 	r := cart(t).run(t, flaws{noise: 0.01}, 1000, 1)
 	floats.AddConst(10*sizes(r.u)[0], r.u[0][400:700])

@@ -45,6 +45,8 @@ func mentions(expr, part string) bool {
 	return strings.Contains(expr, part) && occurrence(part).MatchString(expr)
 }
 
+func isRate(expr string) bool { return strings.HasPrefix(expr, "rate(") }
+
 // computedFrom reports whether the signal for one state reads another, by its
 // definition or as a signal.
 func (d Description) computedFrom(to, from int) bool {

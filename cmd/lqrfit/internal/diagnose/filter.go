@@ -8,11 +8,13 @@ import (
 //
 //	to[t] = pole·to[t-1] + now·from[t] + last·from[t-1].
 //
-// Rates and integrals have this form. Whatever is subtracted from the one state
-// must be filtered and subtracted from the other.
+// Rates and integrals have this form. What is subtracted from the one state is
+// then filtered and subtracted from the other.
 type filter struct {
 	from, to        int
 	pole, now, last float64
+	// rate marks a rate of the columns behind the one state, which a signal that redefines it leaves alone.
+	rate bool
 }
 
 // learnFilters takes the coefficients from the rows, which spares it from
@@ -35,7 +37,11 @@ func (s *sample) learnFilters(d Description) (filters []filter) {
 			x, y := s.x[from], s.x[to]
 			g := gram([][]float64{y, x[1:], minus(x[1:], x[:len(x)-1]), s.ones, y[1:]}, rows)
 			if k, loss := leastSquares(g); loss < tolerance*g.At(4, 4) {
-				filters = append(filters, filter{from: from, to: to, pole: max(-1, min(k[0], 1)), now: k[1] + k[2], last: -k[2]})
+				expr := d.Signals[d.States[to]]
+				filters = append(filters, filter{
+					from: from, to: to, pole: max(-1, min(k[0], 1)), now: k[1] + k[2], last: -k[2],
+					rate: isRate(expr) && mentions(expr, d.definition(d.States[from])),
+				})
 			}
 		}
 	}

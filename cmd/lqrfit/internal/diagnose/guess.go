@@ -49,8 +49,12 @@ func (s *sample) guessParts() (guesses []part) {
 		// Only its name can tell it from a copy.
 		copies := s.copiesInput(c.values) && !referenceLike().MatchString(c.name)
 		for _, j := range nearest[:min(len(nearest), perColumn)] {
-			if j >= len(s.x) || !copies || strings.Contains(c.name, s.states[j]) {
-				guesses = append(guesses, part{c.name, s.reference(j, c.values)})
+			if j < len(s.x) && copies && !strings.Contains(c.name, s.states[j]) {
+				continue
+			}
+			guesses = append(guesses, part{name: c.name, terms: s.reference(j, c.values, false)})
+			if slices.ContainsFunc(s.filters, func(f filter) bool { return f.from == j && f.rate }) {
+				guesses = append(guesses, part{name: c.name, terms: s.reference(j, c.values, true), sparesRates: true})
 			}
 		}
 	}
