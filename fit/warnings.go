@@ -27,8 +27,8 @@ func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *
 	e, g := mode.Evidence, mode.Estimate.Gains
 	explained := e.Explained(g)
 	if e.FarWorse(g) {
-		warn(NotLQRLike, "plain regression explains the demonstrations far better (it misses %.3g%% of the inputs, and this policy %.3g%%): %s",
-			100*(1-stat.Mean(e.Explained(e.Plain), nil)), 100*(1-stat.Mean(explained, nil)), whyFarWorse(md, e.Plain))
+		warn(NotLQRLike, "plain regression explains the demonstrations far better%s: %s",
+			misses(e.Explained(e.Plain), explained), whyFarWorse(md, e.Plain))
 	}
 	if mode.Collapsed(ctx, md) {
 		warn(MinimumEnergy, "the fit is close to the minimum-energy gain, which does no more than stabilise the plant. "+
@@ -52,6 +52,16 @@ func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *
 		warn(NotConverged, "the search for the most probable cost reached its iteration limit, so the policy may be short of the best")
 	}
 	return f
+}
+
+// misses compares the shares of the logged inputs that two gains explain. Under a model of
+// the expert's flaws the better gain need not explain more, and the shares then say nothing.
+func misses(plain, ours []float64) string {
+	less, more := 1-stat.Mean(plain, nil), 1-stat.Mean(ours, nil)
+	if less >= more {
+		return ""
+	}
+	return fmt.Sprintf(" (it misses %.3g%% of the inputs, and this policy %.3g%%)", 100*less, 100*more)
 }
 
 func whyFarWorse(md *model.Model, plain model.Gains) string {
