@@ -1,0 +1,92 @@
+package main
+
+import (
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+// TestMain lets the test binary stand in for the command, when a shell calls it by that name.
+func TestMain(m *testing.M) {
+	if filepath.Base(os.Args[0]) == "lqrfit" {
+		main()
+	}
+	os.Exit(m.Run())
+}
+
+func TestReadmeRuns(t *testing.T) {
+	follow(t, "README.md")
+	cost := func(policy string) float64 {
+		return *answer[reply](t, "eval --system examples/balancer/system.json --policy "+policy).Cost
+	}
+	succeed(t, "lqr --system examples/balancer/system.json -o best.json")
+	if excess := cost("policy.json")/cost("best.json") - 1; math.Abs(excess-0.017) > 0.003 {
+		t.Errorf("the README says that its policy costs 1.7%% more than the best, but it is %.1f%%", 100*excess)
+	}
+	if answer[reply](t, "fit --method plain --system examples/balancer/system.json --demos examples/balancer/demos.csv").Stable {
+		t.Error("the README says that plain regression is unstable")
+	}
+}
+
+var fenced = regexp.MustCompile("(?s)```(\\w+)\n(.*?)```")
+
+// follow runs a page's sh blocks in a copy of the examples, and leaves the test there.
+// A text block must be what the sh block before it printed.
+func follow(t *testing.T, page string) {
+	t.Helper()
+	text, dir := string(Must(os.ReadFile("../../"+page))), t.TempDir()
+	if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Symlink(Must(os.Executable()), filepath.Join(dir, "lqrfit")); err != nil {
+		t.Skip(err)
+	}
+	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
+	t.Chdir(dir)
+
+	const separator = "<next block>"
+	script, shown := "set -e\ngo() { :; }\n", []string{} // the command is already built, and the tests are running
+	for _, block := range fenced.FindAllStringSubmatch(text, -1) {
+		switch language, body := block[1], block[2]; language {
+		case "sh":
+			script, shown = script+body+"echo '"+separator+"'\n", append(shown, "")
+		case "text":
+			shown[len(shown)-1] += body
+		}
+	}
+	printed, err := exec.CommandContext(t.Context(), "sh", "-c", script).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, printed)
+	}
+	outputs := strings.Split(string(printed), separator)
+	for i, want := range shown {
+		lines := strings.Split(outputs[i], "\n")
+		for line := range strings.Lines(want) {
+			at := slices.IndexFunc(lines, func(got string) bool { return readsAs(got, line) })
+			if at < 0 && strings.TrimSpace(line) != "..." {
+				t.Fatalf("%s shows\n%sbut the output is\n%s", page, line, outputs[i])
+			}
+			lines = lines[at+1:]
+		}
+	}
+}
+
+var number = regexp.MustCompile(`-?\d+\.\d+(e[-+]\d+)?`)
+
+// readsAs reports whether two lines have the same words, and decimals as alike as those of two backends.
+func readsAs(got, shown string) bool {
+	const tolerance = 0.02
+	words := func(line string) []string { return strings.Fields(number.ReplaceAllString(line, "#")) }
+	return slices.Equal(words(got), words(shown)) &&
+		slices.EqualFunc(number.FindAllString(got, -1), number.FindAllString(shown, -1), func(a, b string) bool {
+			return math.Abs(Must(strconv.ParseFloat(a, 64))/Must(strconv.ParseFloat(b, 64))-1) < tolerance || a == b
+		})
+}
