@@ -14,9 +14,9 @@ type workspace struct {
 	// The mean and deviation of the prediction, and the input or its expected value.
 	// The deviation is zero in the rows that do not count.
 	mean, deviation, completed []float64
-	// The expert's error, and its variance in squared scales. Both come in part from the
-	// prediction if the input was saturated, and unseen is that part.
-	errors, variances, unseen []float64
+	// The expert's error comes in part from the prediction if the input was saturated,
+	// and unseen is that part.
+	errors, unseen []float64
 	// known counts the earlier errors that the prediction used.
 	known []int
 	// root is that of the row's count times its loss's curvature, z its standardised
@@ -29,7 +29,7 @@ type workspace struct {
 
 func newWorkspace(rows int) workspace {
 	w := workspace{known: make([]int, rows)}
-	for _, v := range []*[]float64{&w.mean, &w.deviation, &w.completed, &w.errors, &w.variances, &w.unseen, &w.root, &w.z, &w.pull, &w.moved} {
+	for _, v := range []*[]float64{&w.mean, &w.deviation, &w.completed, &w.errors, &w.unseen, &w.root, &w.z, &w.pull, &w.moved} {
 		*v = make([]float64, rows)
 	}
 	return w
@@ -83,9 +83,11 @@ func (s *series) whiten(l *law, feedback []float64) (sum score) {
 	return sum
 }
 
-// filter finishes predict, row by row. Its deviance lacks the term for the scale.
+// filter finishes predict row by row, for a law of order one at most. Its deviance
+// lacks the term for the scale.
 func (s *series) filter(l *law, feedback []float64) (sum score) {
-	w, colour := &s.scratch, l.colour()
+	w, colour := &s.scratch, floats.Sum(l.colour())
+	var lastError, lastVariance float64 // the variance is in squared scales
 	first, logs := max(l.delay, l.from-l.order), 0.0 // logs are of the free rows' deviations, in scales
 	clear(w.deviation)
 	clear(w.root)
@@ -93,8 +95,8 @@ func (s *series) filter(l *law, feedback []float64) (sum score) {
 	for t, u := range s.inputs.Row(l.input) {
 		w.known[t] = max(0, min(s.Age[t]-first, l.order))
 		mean, variance, deviation := w.mean[t]+feedback[t], 1.0, l.scale
-		for k, a := range colour[:w.known[t]] {
-			mean, variance = mean+a*w.errors[t-1-k], variance+a*a*w.variances[t-1-k]
+		if w.known[t] > 0 {
+			mean, variance = mean+colour*lastError, variance+colour*colour*lastVariance
 		}
 		if variance != 1 {
 			deviation *= math.Sqrt(variance)
@@ -107,7 +109,8 @@ func (s *series) filter(l *law, feedback []float64) (sum score) {
 			slope, curvature, u = side*slope/2, curvature/2, mean+deviation*side*slope/2
 		}
 		w.mean[t], w.completed[t], w.z[t] = mean, u, z
-		w.errors[t], w.variances[t], w.unseen[t] = u-feedback[t], variance*(1-curvature), 1-curvature
+		lastError, lastVariance = u-feedback[t], variance*(1-curvature)
+		w.errors[t], w.unseen[t] = lastError, 1-curvature
 		if s.Age[t] < l.from {
 			continue
 		}
@@ -165,12 +168,10 @@ func (s *series) design(l *law) *dense.Matrix {
 				addLate(derivative, -colour[k], s.columns.Row(j-slopes-l.order), l.delay+1+k)
 			}
 		} else if l.order > 0 {
+			moved := 0.0
 			for t, direct := range derivative {
-				total := direct
-				for k, a := range colour[:w.known[t]] {
-					total += a * w.moved[t-1-k]
-				}
-				derivative[t], w.moved[t] = total, w.unseen[t]*total-own*direct
+				a, unseen := colour[0]*float64(w.known[t]), w.unseen[t]
+				derivative[t], moved = direct+a*moved, unseen*a*moved+(unseen-own)*direct
 			}
 		}
 		floats.Mul(derivative, weights)
