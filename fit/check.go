@@ -16,7 +16,7 @@ import (
 // CheckSettings control [Check]. Nil means the defaults.
 type CheckSettings struct {
 	// Tolerance is how far each entry of the gain may be from an optimal one,
-	// relative to that entry. An entry counts as at least 0.1, or as the largest
+	// relative to that entry. For an entry below 0.1 it is relative to 0.1, or to the largest
 	// entry if that is less. Zero means 1e-3, which suits a gain typed with four digits.
 	Tolerance float64
 	// Backend solves the SDP. Empty means the first of [Backends].
