@@ -58,14 +58,16 @@ type Expert struct {
 
 // ReadDelay reads the expert's delay that a policy file records, or 0.
 func ReadDelay(path string) (int, error) {
-	return read(path, fromPolicy("expert"), func(o object) (int, error) {
-		expert, _ := o["expert"].(object)
-		delay, isNumber := expert["delay"].(float64)
-		if expert["delay"] != nil && (!isNumber || delay != float64(int32(delay)) || delay < 0) {
-			return 0, fmt.Errorf(`the expert's "delay" is %s, but must be a whole number of steps`, describe(expert["delay"]))
-		}
-		return int(delay), nil
-	})
+	return read(path, fromPolicy("expert"), parseDelay)
+}
+
+func parseDelay(o object) (int, error) {
+	expert, _ := o["expert"].(object)
+	delay, isNumber := expert["delay"].(float64)
+	if expert["delay"] != nil && (!isNumber || delay != float64(int32(delay)) || delay < 0) {
+		return 0, fmt.Errorf(`the expert's "delay" is %s, but must be a whole number of steps`, describe(expert["delay"]))
+	}
+	return int(delay), nil
 }
 
 // fromPolicy asks for some keys of a policy file.
@@ -83,14 +85,22 @@ func ReadPolicy(path string, s *System) (*lti.Policy, error) {
 }
 
 func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
-	if version, given := o["format"]; given && version != float64(jsonfile.PolicyFormat) {
-		return nil, fmt.Errorf("the format is %s, but this lqrfit reads only format %d", describe(version), jsonfile.PolicyFormat)
-	}
-	if err := cmp.Or(misspelt(o, "K", "offset"), sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs)); err != nil {
+	if err := cmp.Or(checkPolicyKeys(o), sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs)); err != nil {
 		return nil, err
 	}
 	n, m := s.Plant.Dims()
-	horizon := s.Plant.Horizon()
+	return extent{states: n, inputs: m, horizon: s.Plant.Horizon()}.parsePolicy(o, warn)
+}
+
+func checkPolicyKeys(o object) error {
+	if version, given := o["format"]; given && version != float64(jsonfile.PolicyFormat) {
+		return fmt.Errorf("the format is %s, but this lqrfit reads only format %d", describe(version), jsonfile.PolicyFormat)
+	}
+	return misspelt(o, "K", "offset")
+}
+
+func (e extent) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
+	n, m, horizon := e.states, e.inputs, e.horizon
 	time, err := newTimeline(o, horizon, warn)
 	if err != nil {
 		return nil, err
