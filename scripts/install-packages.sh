@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Installs the Debian or Ubuntu packages that the native backends and
-# install-scs.sh need. It touches nothing when they are all there.
+# install-scs.sh need, and any that are given as arguments. It touches nothing
+# when they are all there.
 set -euo pipefail
 
-packages=(ca-certificates gcc libc6-dev make libsdp-dev liblapacke-dev libopenblas-dev)
+packages=(ca-certificates gcc libc6-dev make libsdp-dev liblapacke-dev libopenblas-dev "$@")
 
 # Any Python will do that has pip.
 python3 -m pip --version >/dev/null 2>&1 || packages+=(python3-pip)

@@ -1,11 +1,10 @@
 // Package testkit supports the tests of the other packages: it finds the
-// outside test data and makes random matrices.
+// outside test data and tools, and makes random matrices.
 package testkit
 
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -39,11 +38,7 @@ func NeedShared(t testing.TB) string {
 	_, self, _, _ := runtime.Caller(0)
 	root := filepath.Join(filepath.Dir(self), "..", "..", "..", "shared", "data")
 	if _, err := os.Stat(root); err != nil {
-		const why = "the outside test data is not part of the repository; set LQRFIT_DATA to its folder"
-		if !testing.Verbose() {
-			fmt.Printf("SKIP %s: %s\n", top, why) // Skip alone is silent without -v
-		}
-		t.Skip(why)
+		skipAloud(t, "the outside test data is not part of the repository; set LQRFIT_DATA to its folder")
 	}
 	return root
 }
