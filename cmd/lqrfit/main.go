@@ -87,7 +87,7 @@ comes with it. MATLAB and python-control use u = -Kx: negate K for them.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(fitCommand(), lqrCommand(), checkCommand(), evalCommand(), simulateCommand(), experimentCommand(), versionCommand())
+	root.AddCommand(fitCommand(), lqrCommand(), checkCommand(), evalCommand(), exportCommand(), simulateCommand(), experimentCommand(), versionCommand())
 	return root
 }
 

@@ -11,7 +11,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/lqrfit/lqrfit/internal/lazy"
@@ -104,8 +103,22 @@ func cause(err error) error {
 	return err
 }
 
-// foreign lists the endings that promise a format which the command does not write.
-var foreign = []string{".c", ".h", ".cpp", ".hpp", ".go", ".py", ".m", ".mat", ".npy", ".npz", ".xls", ".xlsx", ".gz", ".zip", ".pdf"}
+// promised returns the format for which a file's ending is reserved, if it is.
+func promised(ending string) (format string, reserved bool) {
+	switch strings.ToLower(ending) {
+	case ".c", ".h", ".cpp", ".hpp":
+		return "C", true
+	case ".go":
+		return "Go", true
+	case ".py":
+		return "Python", true
+	case ".m":
+		return "MATLAB", true
+	case ".mat", ".npy", ".npz", ".xls", ".xlsx", ".gz", ".zip", ".pdf":
+		return "", true // the command writes none of these
+	}
+	return "", false
+}
 
 // Check refuses, before any work is done, a path that cannot take a file of the named
 // format, or that is one of the other files in use. An empty path is no output.
@@ -113,7 +126,8 @@ func Check(path, format string, others ...string) error {
 	if path == "" {
 		return nil
 	}
-	if ending := filepath.Ext(path); slices.Contains(foreign, strings.ToLower(ending)) {
+	ending := filepath.Ext(path)
+	if other, reserved := promised(ending); reserved && other != format {
 		return fmt.Errorf("will not write %s to %s, whose ending %s promises another format", format, path, ending)
 	}
 	target, stream, err := resolve(path)
