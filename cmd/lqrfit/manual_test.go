@@ -36,18 +36,49 @@ func TestReadmeRuns(t *testing.T) {
 	}
 }
 
+func TestTutorialRuns(t *testing.T) {
+	NeedTool(t, "cc")
+	text := string(Must(os.ReadFile("../../docs/tutorial.md")))
+	follow(t, "docs/tutorial.md")
+	t.Chdir("examples/balancer")
+
+	sources := map[string]string{"c": "replay.c", "json": "system.json"}
+	for _, block := range fenced.FindAllStringSubmatch(text, -1) {
+		for line := range strings.Lines(block[2]) {
+			if name := sources[block[1]]; name != "" && !strings.Contains(string(Must(os.ReadFile(name))), strings.TrimSpace(line)) {
+				t.Errorf("the tutorial quotes a line that %s lacks: %s", name, line)
+			}
+		}
+	}
+
+	got := Records[struct {
+		Low      Rows `json:"K_low"`
+		High     Rows `json:"K_high"`
+		Warnings []string
+	}](t, "policy.json")[0]
+	if len(got.Warnings) > 0 {
+		t.Errorf("the tutorial promises no warning, but got %q", got.Warnings)
+	}
+	for j, k := range answer[reply](t, "lqr --system system.json").K[0] {
+		if k < got.Low[0][j] || k > got.High[0][j] {
+			t.Errorf("the true gain %g is outside [%g, %g]", k, got.Low[0][j], got.High[0][j])
+		}
+	}
+}
+
 var fenced = regexp.MustCompile("(?s)```(\\w+)\n(.*?)```")
 
 // follow runs a page's sh blocks in a copy of the examples, and leaves the test there.
 // A text block must be what the sh block before it printed.
 func follow(t *testing.T, page string) {
 	t.Helper()
+	NeedTool(t, "sh")
 	text, dir := string(Must(os.ReadFile("../../"+page))), t.TempDir()
 	if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.Symlink(Must(os.Executable()), filepath.Join(dir, "lqrfit")); err != nil {
-		t.Skip(err)
+		LackTool(t, "a symbolic link")
 	}
 	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
 	t.Chdir(dir)
