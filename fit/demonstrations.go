@@ -48,7 +48,7 @@ func (p Problem) readSummary(md *model.Model) (data []*model.Batch, err error) {
 		return nil, err
 	case !valid.Absent(p.States) || !valid.Absent(p.Inputs) || p.Steps != nil || p.RowWeights != nil || p.Runs != nil:
 		return nil, valid.Errorf("Summary", "is given as well as rows of demonstrations")
-	case s.n != md.N || s.m != md.M || len(s.stages) != max(1, md.Plant.Horizon()):
+	case s.Suits(md.Plant) != nil:
 		return nil, valid.Errorf("Summary", "was made for a plant of another size")
 	case md.Loss.Kind != model.Square:
 		return nil, unsupported("a summary", "any loss but the square")

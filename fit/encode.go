@@ -1,9 +1,11 @@
 package fit
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,15 +14,20 @@ import (
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
-// resultKeys are those of a policy file that the fields of a Result stand for.
-var resultKeys = append([]string{
-	"stable", "spectral_radius", "P", "Q", "R", "S", "P_terminal", "residual", "operating_point",
-	"objective", "rms_error", "effective_rows", "backend", "stop", "iterations", "descended", "phases",
-	"K_low", "K_high", "expected_excess_cost", "noise", "draws", "warnings", "warning_kinds", "unexcited_states",
-}, jsonfile.PolicyKeys...)
+var uncertaintyKeys = []string{"K_low", "K_high", "expected_excess_cost", "noise", "draws"}
 
-// MarshalJSON returns the result as a policy file. Every number keeps all its digits.
+// resultKeys are those of a policy file that the fields of a Result stand for.
+var resultKeys = slices.Concat(jsonfile.PolicyKeys, certificateKeys[:], uncertaintyKeys, []string{
+	"stable", "spectral_radius", "P_terminal", "residual", "operating_point", "objective", "rms_error", "effective_rows",
+	"backend", "stop", "iterations", "descended", "phases", "warnings", "warning_kinds", "unexcited_states",
+})
+
+// MarshalJSON returns the result as a policy file, or null for the zero value. Every
+// number keeps all its digits.
 func (r Result) MarshalJSON() ([]byte, error) {
+	if reflect.ValueOf(r).IsZero() {
+		return json.Marshal(nil)
+	}
 	o, err := r.object()
 	if err != nil {
 		return nil, err
@@ -31,6 +38,9 @@ func (r Result) MarshalJSON() ([]byte, error) {
 // WriteJSON writes the policy file as the command does: laid out for people, and one
 // step at a time, so that a long horizon need not fit in memory as text.
 func (r *Result) WriteJSON(w io.Writer) error {
+	if valid.Absent(w) {
+		return valid.Errorf("the writer", "is missing")
+	}
 	o, err := r.object()
 	if err != nil {
 		return err
@@ -39,21 +49,31 @@ func (r *Result) WriteJSON(w io.Writer) error {
 }
 
 func (r *Result) object() (jsonfile.Object, error) {
-	if r == nil || r.Policy.At(0).Gain() == nil {
-		return nil, valid.Errorf("Policy", "is missing")
+	if err := r.checkShapes(); err != nil {
+		return nil, err
 	}
 	o := jsonfile.Policy(r.Policy)
+	r.putProof(o)
+	r.putFigures(o)
+	return o, cmp.Or(r.putDoubts(o), r.putExtra(o))
+}
+
+func (r *Result) putProof(o jsonfile.Object) {
 	o["stable"], o["spectral_radius"] = r.Stable, jsonfile.Finite(r.SpectralRadius)
-	if r.P != nil {
-		o["residual"] = r.Residual
+	if r.P != nil || r.Residual != 0 {
+		o["residual"] = jsonfile.Unlimited(r.Residual)
 	}
-	putCertificates(o, r.Certificate, r.Stages)
+	putCertificates(o, r.certificates(), len(r.Stages))
 	put(o, "P_terminal", jsonfile.Rows(r.Terminal))
 	if point := r.OperatingPoint; point != nil {
 		o["operating_point"] = map[string][]float64{"x": point.State, "u": point.Input}
 	}
-	if r.Stop != "" { // it came from a fit
-		o["objective"], o["effective_rows"] = r.Objective, r.EffectiveRows
+}
+
+func (r *Result) putFigures(o jsonfile.Object) {
+	// A fit has all of these, and a policy that was only solved for has none.
+	if r.Stop != "" || r.Backend != "" || r.Objective != 0 || r.EffectiveRows != 0 || r.Iterations != 0 || r.Descended {
+		o["objective"], o["effective_rows"] = jsonfile.Unlimited(r.Objective), jsonfile.Unlimited(r.EffectiveRows)
 		o["backend"], o["stop"], o["iterations"], o["descended"] = r.Backend, r.Stop, r.Iterations, r.Descended
 	}
 	put(o, "rms_error", r.RMSError)
@@ -61,16 +81,19 @@ func (r *Result) object() (jsonfile.Object, error) {
 	if r.Uncertainty != nil {
 		r.Uncertainty.putInto(o)
 	}
-	if err := r.putDoubts(o); err != nil {
-		return nil, err
-	}
+}
+
+func (r *Result) putExtra(o jsonfile.Object) error {
 	for key, value := range r.Extra {
 		if slices.Contains(resultKeys, key) {
-			return nil, valid.Errorf("Extra", "has the key %q, which belongs to a field of the result", key)
+			return valid.Errorf("Extra", "has the key %q, which belongs to a field of the result", key)
+		}
+		if value != nil && !json.Valid(value) {
+			return valid.Errorf("Extra", "has a value for %q that is not JSON", key)
 		}
 		o[key] = value
 	}
-	return o, nil
+	return nil
 }
 
 // put leaves out an empty list.
@@ -80,19 +103,18 @@ func put[T any](o jsonfile.Object, key string, list []T) {
 	}
 }
 
-// putCertificates puts those of the stages or, if there are none, the only one.
-func putCertificates(o jsonfile.Object, only Certificate, stages []Certificate) {
-	horizon := len(stages)
-	if horizon == 0 {
-		stages = []Certificate{only}
-	}
-	for key, part := range map[string]func(t int) mat.Matrix{
-		"P": func(t int) mat.Matrix { return stages[t].P }, "Q": func(t int) mat.Matrix { return stages[t].Q },
-		"R": func(t int) mat.Matrix { return stages[t].R }, "S": func(t int) mat.Matrix { return stages[t].S },
-	} {
-		if !valid.Absent(part(0)) {
-			o[key] = jsonfile.PerStep(horizon, part)
+// putCertificates puts one for each step, or one if there is no horizon. A part of the cost
+// that all steps share is put once.
+func putCertificates(o jsonfile.Object, stages []Certificate, horizon int) {
+	for i, first := range stages[0].parts() {
+		if valid.Absent(first) {
+			continue
 		}
+		key, steps := certificateKeys[i], horizon
+		if key != "P" && horizon > 1 && !slices.ContainsFunc(stages, func(c Certificate) bool { return c.parts()[i] != first }) {
+			steps = 0
+		}
+		o[key] = jsonfile.PerStep(steps, func(t int) mat.Matrix { return stages[t].parts()[i] })
 	}
 }
 
@@ -115,10 +137,10 @@ func (r *Result) putDoubts(o jsonfile.Object) error {
 	return nil
 }
 
-// stateNames returns those in Extra, or else x1, x2, ….
+// stateNames returns those in Extra, if each state has its own, or else x1, x2, ….
 func (r *Result) stateNames() (names []string) {
 	_, n := r.Policy.At(0).Gain().Dims()
-	if json.Unmarshal(r.Extra["states"], &names) == nil && len(names) == n {
+	if json.Unmarshal(r.Extra["states"], &names) == nil && len(names) == n && len(slices.Compact(slices.Sorted(slices.Values(names)))) == n {
 		return names
 	}
 	names = make([]string, n)
@@ -131,18 +153,29 @@ func (r *Result) stateNames() (names []string) {
 // MarshalJSON returns the certificate under the keys that it has in a policy file.
 func (c Certificate) MarshalJSON() ([]byte, error) {
 	o := jsonfile.Object{}
-	putCertificates(o, c, nil)
-	return json.Marshal(o)
+	putCertificates(o, []Certificate{c}, 0)
+	return o.Marshal()
 }
 
 // MarshalJSON returns the error bars under the keys that they have in a policy file.
 func (u Uncertainty) MarshalJSON() ([]byte, error) {
 	o := jsonfile.Object{}
 	u.putInto(o)
-	return json.Marshal(o)
+	return o.Marshal()
 }
 
-func (u *Uncertainty) putInto(o jsonfile.Object) {
+func (u Uncertainty) putInto(o jsonfile.Object) {
 	o["K_low"], o["K_high"] = jsonfile.Rows(u.Low), jsonfile.Rows(u.High)
-	o["expected_excess_cost"], o["noise"], o["draws"] = u.ExcessCost, u.Noise, u.Draws
+	o["expected_excess_cost"], o["noise"], o["draws"] = jsonfile.Unlimited(u.ExcessCost), u.Noise, u.Draws
+}
+
+// MarshalJSON returns the verdict under the keys of the command's check.
+func (v Verdict) MarshalJSON() ([]byte, error) {
+	o := jsonfile.Object{
+		"optimal": v.Optimal, "reason": v.Reason, "stable": v.Stable, "spectral_radius": jsonfile.Finite(v.SpectralRadius),
+		"distance": jsonfile.Unlimited(v.Distance), "backend": v.Backend,
+	}
+	put(o, "K_nearest", jsonfile.Rows(v.Nearest))
+	putCertificates(o, []Certificate{v.Certificate}, 0)
+	return o.Marshal()
 }

@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"io"
+	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,13 +32,15 @@ func TestResultsSurviveJSON(t *testing.T) {
 	for seed := range uint64(4) {
 		rng := Rand(seed)
 		p := synthetic(seed, 3, 2, 2+10*int(seed), 0.3).inUnits(factors(rng, 3, 6), factors(rng, 2, 6)).problem()
-		affine, crossed := p, p
+		affine, crossed, sparse := p, p, p
+		sparse.Bounds = zeroAt(2, 3, 0, 1)
 		affine.Affine, crossed.Cost.CrossTerm = true, true
 		for name, c := range map[string]struct {
 			method  method
 			problem fit.Problem
 		}{
 			"default": {byDefault, p}, "bayes": {byBayes, p}, "plain": {plain, p}, "affine": {byMode, affine}, "cross term": {byDefault, crossed},
+			"bounds":  {byMode, sparse},
 			"horizon": {byDefault, newEpisode(seed, 1+int(seed), each(6), 0.1, seed%2 == 0, true).problem},
 		} {
 			r := Must(c.method(t.Context(), c.problem))
@@ -54,6 +59,80 @@ func TestResultsSurviveJSON(t *testing.T) {
 			if err := loaded.Verify(t.Context(), reloaded[lti.Plant](t, c.problem.Plant)); errors.Is(err, fit.ErrUnverified) != (name == "plain") || name != "plain" && err != nil {
 				t.Errorf("%s, seed %d: %v", name, seed, err)
 			}
+		}
+	}
+}
+
+// zeroAt returns the bounds that fix one entry of an m×n gain at zero.
+func zeroAt(m, n, i, j int) fit.Bounds {
+	bound := func(sign int) *mat.Dense {
+		b := mat.NewDense(m, n, slices.Repeat([]float64{math.Inf(sign)}, m*n))
+		b.Set(i, j, 0)
+		return b
+	}
+	return fit.Bounds{Lower: bound(-1), Upper: bound(1)}
+}
+
+// holder is a user's struct. Passed by value, its fields have no address.
+type holder struct {
+	Result  fit.Result
+	Summary fit.Summary
+	Verdict fit.Verdict
+	Policy  lti.Policy
+	Plant   lti.Plant
+	Results map[string]*fit.Result
+}
+
+func TestValuesSurviveInAStruct(t *testing.T) {
+	s := synthetic(1, 3, 1, 30, 0.1)
+	p := s.problem()
+	r, summary := byMode.certified(t, p), Must(fit.NewSummary(p.Plant))
+	if err := summary.Add(s.X[0], s.U[0]); err != nil {
+		t.Fatal(err)
+	}
+	inf := math.Inf(1)
+	unlimited := fit.Result{Policy: r.Policy, SpectralRadius: inf, Residual: inf, Objective: inf, Iterations: 3}
+	for name, want := range map[string]holder{
+		"zero":     {},
+		"full":     {*r, *summary, *Must(fit.Check(t.Context(), p.Plant, r.Policy.Gain(), nil)), *r.Policy, *p.Plant, map[string]*fit.Result{"a": r, "b": nil}},
+		"infinite": {Result: unlimited, Verdict: fit.Verdict{Reason: "it is unstable", SpectralRadius: inf}},
+	} {
+		got := reloaded[holder](t, want)
+		if !bytes.Equal(Must(json.Marshal(&got.Summary)), Must(json.Marshal(&want.Summary))) {
+			t.Errorf("%s: the summary has changed", name)
+		}
+		got.Summary = want.Summary // its scratch space differs
+		if !reflect.DeepEqual(*got, want) {
+			t.Errorf("%s: got %+v, want %+v", name, *got, want)
+		}
+	}
+}
+
+func TestResultsThatWouldNotLoadAreNotSaved(t *testing.T) {
+	r := Must(byDefault(t.Context(), newEpisode(1, 3, each(6), 0.1, false, false).problem))
+	for want, spoil := range map[string]func(*fit.Result){
+		"the policy is missing":      func(r *fit.Result) { r.Policy = nil },
+		"but K is for a horizon":     func(r *fit.Result) { r.Stages = r.Stages[:2] },
+		"Q must be given at every":   func(r *fit.Result) { r.Stages[1].Q = nil },
+		"P_terminal is empty":        func(r *fit.Result) { r.Terminal = new(mat.SymDense) },
+		"objective holds NaN":        func(r *fit.Result) { r.Objective = math.NaN() },
+		"P holds NaN":                func(r *fit.Result) { r.Stages[1].P.SetSym(0, 0, math.Inf(1)) },
+		`for "rig" that is not JSON`: func(r *fit.Result) { r.Extra = map[string]json.RawMessage{"rig": []byte("{")} },
+		"belongs to a field":         func(r *fit.Result) { r.Extra = map[string]json.RawMessage{"K": []byte("1")} },
+	} {
+		spoilt := reloaded[fit.Result](t, r)
+		spoil(spoilt)
+		if err := spoilt.WriteJSON(io.Discard); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestTruncatedFilesAreRefused(t *testing.T) {
+	saved := Must(json.Marshal(byMode.certified(t, synthetic(1, 2, 1, 9, 0.1).problem())))
+	for end := range len(saved) {
+		if err := new(fit.Result).UnmarshalJSON(saved[:end]); err == nil || !strings.Contains(err.Error(), "cut short") {
+			t.Fatalf("%s: got %v", saved[:end], err)
 		}
 	}
 }
@@ -98,24 +177,81 @@ func TestVerifyRefusesWhatIsNotProved(t *testing.T) {
 	}
 }
 
+func TestVerifyRefusesAChangedOffsetOrShape(t *testing.T) {
+	p := synthetic(1, 3, 1, 30, 0.1).problem()
+	p.Affine = true
+	r := byMode.certified(t, p)
+	moved := *r
+	moved.Policy = Must(lti.NewPolicy(r.Policy.Gain(), []float64{1.001 * r.Policy.Offset()[0]}))
+	a, b := p.Plant.At(0)
+	for want, err := range map[string]error{
+		"its offset":               moved.Verify(t.Context(), p.Plant),
+		"K is 1×3, but must be":    r.Verify(t.Context(), Must(lti.New(Diagonal(2), Diagonal(1)))),
+		"plant has a horizon of 1": r.Verify(t.Context(), Must(lti.NewFinite([]mat.Matrix{a}, []mat.Matrix{b}))),
+		"the policy is missing":    new(fit.Result).Verify(t.Context(), p.Plant),
+	} {
+		if !errors.Is(err, fit.ErrUnverified) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// On these plants, a gain or a cost that is well off can still meet the Riccati equation to its tolerance.
+func TestVerifyOnHardPlants(t *testing.T) {
+	NeedShared(t)
+	for _, name := range []string{
+		"plants/ammonia_reactor", "plants/underwater_servo", "reported/barely_controllable", "reported/stiff_collinear", "reported/stiff_motor_long_step",
+	} {
+		plant := &Records[lti.Plant](t, Shared(t, name+".json"))[0]
+		a, b := plant.At(0)
+		n, m := plant.Dims()
+		s := scenario{A: rowsOf(a), B: rowsOf(b), Q: rowsOf(identity(n, 1)), R: rowsOf(identity(m, 1))}
+		r := reloaded[fit.Result](t, Must(byMode(t.Context(), s.imitating(1, rowsOf(s.optimalGain()), 2*n).problem())))
+		if err := r.Verify(t.Context(), plant); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+		for entry := range m * n {
+			changed, k := *r, r.Policy.Gain()
+			k.RawMatrix().Data[entry] *= 1.01
+			changed.Policy = Must(lti.NewPolicy(k, nil))
+			if matters := RelativeError(k, r.Policy.Gain()) > 1e-4; matters && changed.Verify(t.Context(), plant) == nil {
+				t.Errorf("%s: took a change of 1%% in entry %d of K", name, entry)
+			}
+		}
+		r.R.ScaleSym(1.1, r.R)
+		if r.Verify(t.Context(), plant) == nil {
+			t.Errorf("%s: took a change of 10%% in R", name)
+		}
+	}
+}
+
 func TestDamagedResultsAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		`[1]`:                                   "not a JSON object",
 		`{}`:                                    "K is missing",
-		`{"k": [[1]]}`:                          "K is missing",
+		`{"k": [[1]]}`:                          `must be spelt "K"`,
 		`{"K": [[1, null]]}`:                    "K must be a list of rows of numbers",
 		`{"K": [[1], null]}`:                    "K must be",
 		`{"K": [["1"]]}`:                        "K must be",
 		`{"K": [[1e999]]}`:                      "K must be",
 		`{"K": [[1], [1, 2]]}`:                  "rows of one length",
-		`{"K": [[1]], "K": [[2]]}`:              "K appears twice",
+		`{"K": [[1]], "K": [[2]]}`:              `the key "K" twice`,
 		`{"K": [[1]], "format": 2}`:             "only format 1",
 		`{"K": [[1]], "law": "u = f(x)"}`:       "neither",
 		`{"K": [[1]], "offset": [1, 2]}`:        "offset",
 		`{"K": [[[1]]], "offset": [[1], [2]]}`:  "offset",
-		`{"K": [[[1]], [[1]]], "P": [[[1]]]}`:   "P has 1 steps, but K has 2",
+		`{"K": [[[1]], [[1]]], "P": [[[1]]]}`:   "P is for a horizon of 1, but K is for a horizon of 2",
 		`{"K": [[1, 1]], "Q": [[1, 2], [0,1]]}`: "not symmetric",
 		`{"K": [[1]], "K_low": [[0]]}`:          "K_high",
+		`{"K": [[1]], "Offset": [1]}`:           `must be spelt "offset"`,
+		`{"K": [[1]], "law": "u = Kx + offset", "offset": null}`:              "offset is missing",
+		`{"K": [[[1]]], "time_axis": "last"}`:                                 "only the command",
+		`{"K": [[1]], "Q": [[1, 0], [0, 1]]}`:                                 "Q is 2×2, but must be 1×1",
+		`{"K": [[1]], "rms_error": [1, 2]}`:                                   "rms_error has 2 entries",
+		`{"K": [[1]], "operating_point": {"x": [1]}}`:                         "operating_point must have",
+		`{"K": [[1]], "operating_point": {"x": [null], "u": [1]}}`:            "operating_point must be",
+		`{"K": [[1]], "warnings": [null]}`:                                    "warnings must be a list of texts",
+		`{"K": [[1]], "warnings": ["a", "b"], "warning_kinds": ["poor fit"]}`: "warning_kinds has 1",
 	} {
 		r := fit.Result{Objective: 7}
 		err := json.Unmarshal([]byte(text), &r)
@@ -148,6 +284,35 @@ func TestLoadedSummaryGoesOnExactly(t *testing.T) {
 	}
 }
 
+func TestSummariesOfExtremeRowsLoad(t *testing.T) {
+	plant := synthetic(1, 2, 1, 1, 0).problem().Plant
+	for seed := range uint64(300) {
+		rng, summary := Rand(seed), Must(fit.NewSummary(plant))
+		for range 1 + rng.IntN(40) {
+			keep := []float64{1, 1, 1, 1, 0.5, 1e-100, 1e-160, 0}[rng.IntN(8)]
+			if keep < 1 && summary.Forget(keep) != nil || summary.AddAt(0, factors(rng, 1, 50)[0]*keep, factors(rng, 2, 50), factors(rng, 1, 50)) != nil {
+				t.Fatal("a row was refused")
+			}
+		}
+		if !bytes.Equal(Must(json.Marshal(reloaded[fit.Summary](t, summary))), Must(json.Marshal(summary))) {
+			t.Errorf("seed %d: the summary has changed", seed)
+		}
+	}
+}
+
+func TestSummarySuitsOnlyItsOwnSize(t *testing.T) {
+	one := []mat.Matrix{Diagonal(1), Diagonal(1)}
+	summary := reloaded[fit.Summary](t, json.RawMessage(summaryFormat1))
+	if err := summary.Suits(Must(lti.New(one[0], one[0]))); err != nil {
+		t.Error(err)
+	}
+	for _, other := range []*lti.Plant{nil, Must(lti.New(Diagonal(1, 1), Diagonal(1, 1))), Must(lti.NewFinite(one, one))} {
+		if summary.Suits(other) == nil {
+			t.Errorf("it suits %v", other)
+		}
+	}
+}
+
 // It holds the rows (x, u) = (1, -1) and (2, -1), so least squares gives -3/5. Never edit it.
 const summaryFormat1 = `{"format":1,"input_count":1,"stages":[{"factor":[[1,1,-1],[0,0,0],[0,0,0]],"waiting_rows":[[1,2,-1]],
 "weight":2,"squared_weight":2,"capped_weight":2,"input_squares":[2],"input_fourths":[2],"row_hashes":["1f","2e"],"row_weights":[1,1]}],"state_count":1}`
@@ -164,6 +329,8 @@ func TestStoredSummary(t *testing.T) {
 	for _, change := range [][2]string{
 		{`"format":1`, `"format":2`}, {`"format":1,`, ``}, {`"state_count":1`, `"state_count":2`}, {`[1,2,-1]`, `[1,null,-1]`},
 		{`"weight":2`, `"weight":3`}, {`"input_squares":[2]`, `"input_squares":[-2]`}, {`"1f"`, `"x"`}, {`[0,0,0]]`, `[1,0,0]]`},
+		{`"squared_weight":2`, `"squared_weight":null`}, {`"capped_weight":2,`, ``}, {`[1,2,-1]`, `[1,2e200,-1]`},
+		{`"state_count":1`, `"state_count":9223372036854775807`},
 	} {
 		if json.Unmarshal([]byte(strings.Replace(summaryFormat1, change[0], change[1], 1)), new(fit.Summary)) == nil {
 			t.Errorf("took %s for %s", change[1], change[0])

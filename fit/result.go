@@ -10,6 +10,8 @@ import (
 )
 
 // Result is a fitted policy with its evidence. Its JSON is the command's policy file.
+// A struct that embeds it inherits that JSON and loses its own fields, so give it a
+// named field, or put yours in Extra.
 type Result struct {
 	// Policy is the control law, or with a horizon a schedule of them.
 	Policy *lti.Policy

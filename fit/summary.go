@@ -15,11 +15,11 @@ import (
 // For the square loss it loses nothing: a fit to a Summary is the fit to its rows.
 //
 // It is safe for concurrent use. A fit takes a snapshot as it starts, so rows
-// may be added while it runs.
+// may be added while it runs. A copy of a Summary shares its rows.
 type Summary struct {
 	n, m int
 
-	mu     sync.Mutex
+	mu     *sync.Mutex // a pointer, so that MarshalJSON can take a value
 	stages []*model.Stream
 }
 
@@ -32,7 +32,7 @@ func NewSummary(plant *lti.Plant) (*Summary, error) {
 	if err := checkRoom(plant); err != nil {
 		return nil, err
 	}
-	s := &Summary{n: n, m: m, stages: make([]*model.Stream, max(1, plant.Horizon()))}
+	s := &Summary{n: n, m: m, mu: new(sync.Mutex), stages: make([]*model.Stream, max(1, plant.Horizon()))}
 	for t := range s.stages {
 		s.stages[t] = model.NewStream(n, m, len(s.stages))
 	}
@@ -83,6 +83,21 @@ func (s *Summary) Forget(keep float64) error {
 	return nil
 }
 
+// Suits returns an error unless the summary was made for a plant with this one's states,
+// inputs and steps, as a summary that was loaded may not have been.
+func (s *Summary) Suits(plant *lti.Plant) error {
+	if s == nil || s.stages == nil {
+		return valid.Errorf("the summary", "is missing")
+	}
+	if n, m := plant.Dims(); s.n != n || s.m != m {
+		return valid.Errorf("the summary", "has %d states and %d inputs, but the plant has %d and %d", s.n, s.m, n, m)
+	}
+	if len(s.stages) != max(1, plant.Horizon()) {
+		return valid.Errorf("the summary", "was not made for a plant with %s", spellHorizon(plant.Horizon()))
+	}
+	return nil
+}
+
 func (s *Summary) usable() error {
 	if s == nil || s.stages == nil {
 		return valid.Errorf("the summary", "did not come from NewSummary")
@@ -103,11 +118,11 @@ func (s *Summary) snapshot() (stages []*model.Moments) {
 // summaryFormat is the version of a summary's JSON. Every earlier one must stay readable.
 const summaryFormat = 1
 
-// MarshalJSON returns all that the summary holds, with the version of that form. A
-// summary that is loaded from it goes on exactly as this one would.
-func (s *Summary) MarshalJSON() ([]byte, error) {
-	if err := s.usable(); err != nil {
-		return nil, err
+// MarshalJSON returns all that the summary holds, with the version of that form, or null
+// for the zero value. A summary that is loaded from it goes on exactly as this one would.
+func (s Summary) MarshalJSON() ([]byte, error) {
+	if s.stages == nil {
+		return json.Marshal(nil)
 	}
 	s.mu.Lock()
 	stages := make([]model.StoredStream, len(s.stages))
@@ -120,30 +135,25 @@ func (s *Summary) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON loads a summary. It must not be in use yet, and after an error it is as it was.
 func (s *Summary) UnmarshalJSON(data []byte) error {
-	if jsonfile.IsNull(data) {
-		return nil
-	}
-	file := jsonfile.NewReader("the summary", data)
-	if !file.Has("format") {
-		file.Fail("the summary", "does not say which format it has")
-	}
+	return jsonfile.Load(s, "the summary", data, takeSummary)
+}
+
+func takeSummary(file *jsonfile.Reader) Summary {
+	file.Need("format")
 	file.Version(summaryFormat)
-	var n, m int
-	var stored []model.StoredStream
-	file.Take("state_count", &n, "a whole number")
-	file.Take("input_count", &m, "a whole number")
-	if file.Take("stages", &stored, "as a summary wrote them"); min(n, m, len(stored)) < 1 || max(n, m) > len(data) {
-		file.Fail("the summary", "lacks its state_count, input_count or stages")
+	file.Need("state_count", "input_count", "stages")
+	s := Summary{n: file.Int("state_count"), m: file.Int("input_count"), mu: new(sync.Mutex)}
+	var stages []json.RawMessage
+	file.Take("stages", &stages, "a list of objects")
+	if min(s.n, s.m, len(stages)) < 1 {
+		file.Fail("the summary", "must have at least one state, input and stage")
 	}
-	stages := make([]*model.Stream, len(stored))
-	for t := 0; t < len(stored) && file.Err == nil; t++ {
-		var err error
-		if stages[t], err = stored[t].Restore(n, m, len(stored)); err != nil {
+	for t := 0; t < len(stages) && file.Err == nil; t++ {
+		stream, err := model.LoadStream(stages[t], s.n, s.m, len(stages))
+		if err != nil {
 			file.Fail("the summary", "is damaged: %v", err)
 		}
+		s.stages = append(s.stages, stream)
 	}
-	if file.Err == nil {
-		s.n, s.m, s.stages = n, m, stages
-	}
-	return file.Err
+	return s
 }

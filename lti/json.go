@@ -1,6 +1,9 @@
 package lti
 
 import (
+	"encoding/json"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -8,10 +11,11 @@ import (
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
-// MarshalJSON returns the policy as a policy file, which the command reads too.
+// MarshalJSON returns the policy as a policy file, which the command reads too, or
+// null for the zero value.
 func (p Policy) MarshalJSON() ([]byte, error) {
 	if p.At(0).gain == nil {
-		return nil, valid.Errorf("the policy", "is missing")
+		return json.Marshal(nil)
 	}
 	return jsonfile.Policy(&p).Marshal()
 }
@@ -20,21 +24,24 @@ func (p Policy) MarshalJSON() ([]byte, error) {
 // a saved fit.Result. It checks the form alone: to verify the policy against a plant,
 // load a fit.Result. The policy must not be in use yet, and after an error it is as it was.
 func (p *Policy) UnmarshalJSON(data []byte) error {
-	if jsonfile.IsNull(data) {
-		return nil
-	}
-	r := jsonfile.NewReader("the policy", data)
+	return jsonfile.Load(p, "the policy", data, takePolicy)
+}
+
+func takePolicy(r *jsonfile.Reader) Policy {
 	r.Version(jsonfile.PolicyFormat)
+	r.Spelt("K", "offset", "law")
+	r.Need("K")
+	r.TimeFirst()
 	law := r.Law()
 	gains, horizon := r.PerStep("K")
-	offsets := make([][]float64, len(gains))
-	if gains == nil {
-		r.Fail("K", "is missing")
-	} else if horizon == 0 {
-		offsets[0] = r.Vector("offset")
+	var offsets [][]float64
+	if horizon == 0 {
+		offsets = append(offsets, r.Vector("offset"))
 	} else if rows := r.Matrix("offset"); rows != nil {
 		offsets = jsonfile.Rows(rows)
 		r.Check(valid.Shape("offset", rows, horizon, valid.Any))
+	} else {
+		offsets = make([][]float64, horizon)
 	}
 
 	steps := make([]*Policy, len(gains))
@@ -46,16 +53,17 @@ func (p *Policy) UnmarshalJSON(data []byte) error {
 	if r.Err == nil && horizon > 0 {
 		steps[0], r.Err = NewSchedule(steps)
 	}
-	if r.Err == nil {
-		*p = *steps[0]
+	if r.Err != nil {
+		return Policy{}
 	}
-	return r.Err
+	return *steps[0]
 }
 
-// MarshalJSON returns the plant as a system file, which the command reads too.
+// MarshalJSON returns the plant as a system file, which the command reads too, or
+// null for the zero value.
 func (p Plant) MarshalJSON() ([]byte, error) {
 	if len(p.a) == 0 {
-		return nil, valid.Errorf("the plant", "is missing")
+		return json.Marshal(nil)
 	}
 	o := jsonfile.Object{
 		"A": jsonfile.PerStep(p.horizon, func(t int) mat.Matrix { return p.a[t].Dense() }),
@@ -71,66 +79,89 @@ func (p Plant) MarshalJSON() ([]byte, error) {
 // horizon. Time must be the first axis of a list of matrices. The plant
 // must not be in use yet, and after an error it is as it was.
 func (p *Plant) UnmarshalJSON(data []byte) error {
-	if jsonfile.IsNull(data) {
-		return nil
-	}
-	r := jsonfile.NewReader("the plant", data)
-	aKey, bKey, dt := "A", "B", 0.0
-	if r.Has("Ac") || r.Has("Bc") {
-		aKey, bKey = "Ac", "Bc"
-		if r.Has("A") || r.Has("B") {
-			r.Fail("the plant", "has A or B as well as Ac or Bc")
-		}
-		_ = r.Take("dt", &dt, "a number") || r.Take("Ts", &dt, "a number")
-		r.Check(valid.Positive("dt", dt))
-	}
-	horizon, axis := 0, "first"
+	return jsonfile.Load(p, "the plant", data, takePlant)
+}
+
+func takePlant(r *jsonfile.Reader) Plant {
+	r.Spelt("horizon")
+	r.TimeFirst()
+	aKey, bKey, dt := takeSampling(r)
+	var horizon int
 	if r.Take("horizon", &horizon, "a whole number") && (horizon < 1 || horizon > jsonfile.MaxHorizon) {
 		r.Fail("horizon", "is %d, but must be from 1 to %d", horizon, jsonfile.MaxHorizon)
 	}
-	if r.Take("time_axis", &axis, "text"); axis != "first" {
-		r.Fail("time_axis", "is %q, but only the command reads any but \"first\"", axis)
-	}
+	flat := r.Depth(bKey) == 1
 	a, b := takeSequence(r, aKey, horizon), takeSequence(r, bKey, horizon)
 	if r.Err != nil {
-		return r.Err
+		return Plant{}
 	}
 	n, _ := a[0].Dims()
+	if _, m := b[0].Dims(); flat && n == 1 && m > 1 && m == horizon {
+		r.Fail(bKey, "is a flat list as long as the horizon, which could be one matrix or one a step: write it in rows")
+	}
 	for t := range b {
 		if rows, cols := b[t].Dims(); rows == 1 && cols == n {
 			b[t] = b[t].T() // MATLAB writes a column as a flat list too
 		}
 	}
 	plant, err := sampled(a, b, dt, horizon)
-	if err == nil {
-		*p = *plant
+	if err != nil {
+		r.Check(err)
+		return Plant{}
 	}
-	return err
+	return *plant
 }
 
-// takeSequence returns a matrix for each step, or one if there is no horizon.
+// takeSampling returns the keys of the matrices, and the time step if they are continuous.
+// Where the command would warn that discrete ones may be continuous, this can only refuse.
+func takeSampling(r *jsonfile.Reader) (aKey, bKey string, dt float64) {
+	key := "dt"
+	if !r.Has("dt") && r.Has("Ts") {
+		key = "Ts"
+	}
+	if r.Has("Ac") || r.Has("Bc") {
+		if r.Has("A") || r.Has("B") {
+			r.Fail("the plant", "has A or B as well as Ac or Bc")
+		}
+		r.Need(key)
+		dt = r.Number(key)
+		r.Check(valid.Positive(key, dt))
+		return "Ac", "Bc", dt
+	}
+	const advice = `so A and B may be continuous: name them "Ac" and "Bc" if they are, and otherwise leave it out`
+	if json.Unmarshal(r.Rest[key], &dt) == nil && r.Has(key) && dt == 0 {
+		r.Fail(key, "is 0, %s", advice)
+	}
+	if r.Has("Ad") {
+		r.Fail("Ad", "is given too, %s", advice)
+	}
+	return "A", "B", 0
+}
+
+// takeSequence returns a matrix for each step, or one that serves them all.
 func takeSequence(r *jsonfile.Reader, key string, horizon int) (sequence []mat.Matrix) {
-	flat := r.Depth(key) == 1
+	r.Need(key)
 	matrices, steps := r.PerStep(key)
 	switch {
-	case matrices == nil:
-		r.Fail(key, "is missing")
-	case flat && horizon > 1 && matrices[0].RawMatrix().Cols == horizon:
-		r.Fail(key, "is a flat list as long as the horizon, which could be one matrix or one a step: write it in rows")
+	case r.Err != nil:
+	case steps != 0 && horizon == 0:
+		r.Fail(key, `is a list of matrices, which needs "horizon"`)
 	case steps != 0 && steps != horizon:
 		r.Fail(key, "has %d steps, but the horizon is %d", steps, horizon)
 	case len(matrices[0].RawMatrix().Data) > jsonfile.MaxEntries/max(1, horizon):
 		r.Fail(key, "has more than %d entries over its horizon", jsonfile.MaxEntries)
 	}
-	for t := 0; t < max(1, horizon) && r.Err == nil; t++ {
-		sequence = append(sequence, matrices[t%len(matrices)])
+	for _, m := range matrices {
+		sequence = append(sequence, m)
 	}
 	return sequence
 }
 
-// sampled returns the plant of the matrices, which are continuous unless dt is 0.
+// sampled returns the plant of the sequences, which are continuous unless dt is 0.
 func sampled(a, b []mat.Matrix, dt float64, horizon int) (*Plant, error) {
-	for t := 0; dt > 0 && t < len(a); t++ {
+	distinct := max(len(a), len(b))
+	a, b = slices.Repeat(a, distinct/len(a)), slices.Repeat(b, distinct/len(b))
+	for t := 0; dt > 0 && t < distinct; t++ {
 		step, err := NewContinuous(a[t], b[t], dt)
 		if err != nil {
 			return nil, err
@@ -140,5 +171,5 @@ func sampled(a, b []mat.Matrix, dt float64, horizon int) (*Plant, error) {
 	if horizon == 0 {
 		return New(a[0], b[0])
 	}
-	return NewFinite(a, b)
+	return NewFinite(slices.Repeat(a, horizon/distinct), slices.Repeat(b, horizon/distinct))
 }

@@ -89,15 +89,14 @@ func optimalPolicy(ctx context.Context, system *files.System) (*fit.Result, erro
 		return nil, err
 	}
 	result := &fit.Result{Policy: policy, SpectralRadius: dense.Radius(poles), Stable: dense.Radius(poles) < 1, Residual: residual}
-	result.P = solutions[0].P
-	for _, solution := range solutions[:horizon] {
-		result.Stages = append(result.Stages, fit.Certificate{P: solution.P}) // the cost at every step would swell the file
-	}
-	if horizon == 0 {
-		result.Q, result.R = dense.From(cost.Q).Sym(), dense.From(cost.R).Sym()
-	}
-	if horizon == 0 && cost.S != nil {
+	result.Certificate = fit.Certificate{P: solutions[0].P, Q: dense.From(cost.Q).Sym(), R: dense.From(cost.R).Sym()}
+	if cost.S != nil {
 		result.S = mat.DenseCopyOf(cost.S)
+	}
+	for _, solution := range solutions[:horizon] {
+		stage := result.Certificate // the steps share one cost, which the file then holds once
+		stage.P = solution.P
+		result.Stages, result.Terminal = append(result.Stages, stage), result.Q
 	}
 	return result, nil
 }

@@ -3,17 +3,15 @@ package jsonfile
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
+	"math"
 	"slices"
-	"strconv"
-
-	"gonum.org/v1/gonum/mat"
+	"strings"
 
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
 // Reader takes the members of an object one by one. It keeps its first error, so
-// callers need check only at the end. A null member counts as missing.
+// callers need check only at the end. A null member counts as missing, unless said otherwise.
 //
 // Unlike json.Unmarshal, it refuses a repeated key and a null in place of a number,
 // and tells K from k.
@@ -23,22 +21,44 @@ type Reader struct {
 	Err  error
 }
 
-// IsNull reports whether data is JSON's null, which by convention unmarshals as nothing.
-func IsNull(data []byte) bool { return string(bytes.TrimSpace(data)) == "null" }
+func isNull(data []byte) bool { return string(bytes.TrimSpace(data)) == "null" }
+
+// Load sets dst to what take makes of the object in data, which is the named thing.
+// It leaves dst alone after an error, and for null, as encoding/json does.
+func Load[T any](dst *T, name string, data []byte, take func(*Reader) T) error {
+	if isNull(data) {
+		return nil
+	}
+	if dst == nil {
+		return valid.Errorf(name, "cannot be loaded into a nil pointer")
+	}
+	r := NewReader(name, data)
+	if r.Err != nil {
+		return r.Err
+	}
+	v := take(r)
+	if r.Err == nil {
+		*dst = v
+	}
+	return r.Err
+}
 
 // NewReader returns the reader of the object in data, which is the named thing.
 func NewReader(name string, data []byte) *Reader {
 	r := &Reader{Rest: map[string]json.RawMessage{}}
 	decoder := json.NewDecoder(bytes.NewReader(data))
-	if opening, _ := decoder.Token(); opening != json.Delim('{') || !json.Valid(data) {
+	if !json.Valid(data) {
+		r.Fail(name, "is not valid JSON: it may be cut short")
+	} else if opening, _ := decoder.Token(); opening != json.Delim('{') {
 		r.Fail(name, "is not a JSON object")
 	}
 	for r.Err == nil && decoder.More() {
 		token, _ := decoder.Token() // all is valid
 		key, _ := token.(string)
 		var value json.RawMessage
-		if r.Err = decoder.Decode(&value); r.Rest[key] != nil {
-			r.Fail(key, "appears twice")
+		r.Check(decoder.Decode(&value))
+		if r.Rest[key] != nil {
+			r.Fail(name, "has the key %.40q twice", key)
 		}
 		r.Rest[key] = value
 	}
@@ -56,7 +76,7 @@ func (r *Reader) Check(err error) {
 }
 
 // Has reports whether a member is there to take.
-func (r *Reader) Has(key string) bool { return r.Rest[key] != nil && !IsNull(r.Rest[key]) }
+func (r *Reader) Has(key string) bool { return r.Rest[key] != nil && !isNull(r.Rest[key]) }
 
 // Take decodes a member into dst, and reports whether there was one. If it does
 // not suit dst, the error says that it must be what is wanted.
@@ -69,81 +89,83 @@ func (r *Reader) Take(key string, dst any, wanted string) bool {
 	return found && r.Err == nil
 }
 
+// Need refuses an object that lacks any of the keys.
+func (r *Reader) Need(keys ...string) {
+	for _, key := range keys {
+		if !r.Has(key) {
+			r.Fail(key, "is missing")
+		}
+	}
+}
+
+// Spelt refuses any of the keys in other capitals, since it would go unread.
+func (r *Reader) Spelt(keys ...string) {
+	for given := range r.Rest {
+		if at := slices.IndexFunc(keys, func(key string) bool { return strings.EqualFold(key, given) }); at >= 0 && r.Rest[keys[at]] == nil {
+			r.Fail(given, "must be spelt %q", keys[at])
+		}
+	}
+}
+
 // Version takes the format, and refuses any but the one given. A file that was written by hand may have none.
 func (r *Reader) Version(known int) {
-	version := known
-	if r.Take("format", &version, "a whole number"); version != known {
+	var version int
+	if r.Take("format", &version, "a whole number") && version != known {
 		r.Fail("the format", "is %d, but this lqrfit reads only format %d", version, known)
 	}
 }
 
-// Vector is a list of numbers in which null is an error.
-type Vector []float64
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (v *Vector) UnmarshalJSON(data []byte) error {
-	var numbers []json.Number
-	if err := json.Unmarshal(data, &numbers); err != nil || numbers == nil || bytes.ContainsRune(data, '"') {
-		return errors.New("not a list of numbers")
+// TimeFirst refuses a file that says that time is not the first axis of its lists.
+func (r *Reader) TimeFirst() {
+	var axis string
+	if r.Take("time_axis", &axis, "text") && axis != "first" {
+		r.Fail("time_axis", `is %.40q, but only the command reads any but "first"`, axis)
 	}
-	*v = make(Vector, len(numbers))
-	for i, number := range numbers {
-		var err error
-		if (*v)[i], err = strconv.ParseFloat(string(number), 64); err != nil { // null leaves no text
-			return err
-		}
-	}
-	return nil
 }
 
-// Vector takes a list of numbers, or returns nil.
-func (r *Reader) Vector(key string) (v []float64) {
-	r.Take(key, (*Vector)(&v), "a list of numbers")
+// Bool takes true or false.
+func (r *Reader) Bool(key string) (v bool) {
+	r.Take(key, &v, "true or false")
 	return v
 }
 
-// Depth counts the lists that open at the start of a member.
-func (r *Reader) Depth(key string) int {
-	value := r.Rest[key]
-	return bytes.Count(value[:len(value)-len(bytes.TrimLeft(value, "[ \t\r\n"))], []byte("["))
+// Int takes a whole number, or returns 0.
+func (r *Reader) Int(key string) (v int) {
+	r.Take(key, &v, "a whole number")
+	return v
 }
 
-// Matrix takes a list of rows, or returns nil. As MATLAB writes them, a bare number
-// or a flat list is one row.
-func (r *Reader) Matrix(key string) *mat.Dense {
-	for r.Has(key) && r.Depth(key) < 2 {
-		r.Rest[key] = slices.Concat([]byte("["), r.Rest[key], []byte("]"))
-	}
-	var rows []Vector
-	if !r.Take(key, &rows, "a list of rows of numbers") {
-		return nil
-	}
-	return r.matrix(key, rows)
+// Number takes a number, or returns 0.
+func (r *Reader) Number(key string) (v float64) {
+	r.Take(key, &v, "a number")
+	return v
 }
 
-func (r *Reader) matrix(key string, rows []Vector) *mat.Dense {
-	if len(rows) == 0 || len(rows[0]) == 0 || slices.ContainsFunc(rows, func(row Vector) bool { return len(row) != len(rows[0]) }) {
-		r.Fail(key, "must have rows of one length, and must not be empty")
-		return nil
+// Unlimited is Number for a figure in which null is +Inf.
+func (r *Reader) Unlimited(key string) float64 {
+	if isNull(r.Rest[key]) {
+		return math.Inf(1)
 	}
-	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
+	return r.Number(key)
 }
 
-// PerStep takes one matrix, whose horizon is 0, or a list of them. It returns none after an error.
-func (r *Reader) PerStep(key string) (matrices []*mat.Dense, horizon int) {
-	if r.Depth(key) < 3 {
-		if m := r.Matrix(key); m != nil {
-			matrices = append(matrices, m)
+// Text takes a string, or returns "".
+func (r *Reader) Text(key string) (v string) {
+	r.Take(key, &v, "text")
+	return v
+}
+
+// Texts takes a list of strings, or returns nil.
+func Texts[T ~string](r *Reader, key string) (texts []T) {
+	const wanted = "a list of texts"
+	var list []*T
+	r.Take(key, &list, wanted)
+	for _, text := range list {
+		if text == nil {
+			r.Fail(key, "must be %s", wanted)
+			return nil
 		}
-		return matrices, 0
+		texts = append(texts, *text)
 	}
-	var list [][]Vector
-	r.Take(key, &list, "a list of matrices of numbers")
-	for _, rows := range list {
-		matrices = append(matrices, r.matrix(key, rows))
-	}
-	if r.Err != nil {
-		return nil, 0
-	}
-	return matrices, len(matrices)
+	return texts
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -27,20 +28,32 @@ var leading = []string{"format", "law", "method", "states", "inputs", "K", "offs
 
 // Encode writes o with a line for each key and each row of a matrix.
 func (o Object) Encode(w io.Writer) error {
-	rank := func(key string) uint { return uint(slices.Index(leading, key)) } //nolint:gosec // the -1 of other keys is to come last
+	if len(o) == 0 {
+		return Encode(w, struct{}{})
+	}
 	before := "{\n  "
-	for _, key := range slices.SortedFunc(maps.Keys(o), func(a, b string) int { return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b)) }) {
-		name, err := format(key, "")
-		if err == nil {
-			_, err = fmt.Fprintf(w, "%s%s: ", before, name)
+	for _, key := range slices.SortedFunc(maps.Keys(o), inOrder) {
+		err := encodeMember(w, before, key, o[key])
+		if errors.As(err, new(*json.UnsupportedValueError)) {
+			return valid.Errorf(key, "holds NaN or Inf, which cannot be saved")
 		}
-		if err := cmp.Or(err, encodeMember(w, o[key])); err != nil {
+		if err != nil {
 			return err
 		}
 		before = ",\n  "
 	}
 	_, err := io.WriteString(w, "\n}\n")
 	return err
+}
+
+func inOrder(a, b string) int {
+	rank := func(key string) int {
+		if at := slices.Index(leading, key); at >= 0 {
+			return at
+		}
+		return len(leading)
+	}
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b))
 }
 
 // Marshal returns what Encode writes.
@@ -50,7 +63,11 @@ func (o Object) Marshal() ([]byte, error) {
 	return text.Bytes(), err
 }
 
-func encodeMember(w io.Writer, v any) error {
+func encodeMember(w io.Writer, before, key string, v any) error {
+	name, _ := format(key, "") // any text can be encoded
+	if _, err := fmt.Fprintf(w, "%s%s: ", before, name); err != nil {
+		return err
+	}
 	if list, ok := v.(steps); ok {
 		return list.encode(w)
 	}
@@ -128,6 +145,14 @@ func Rows(m mat.Matrix) [][]float64 {
 		rows[i] = mat.Row(nil, i, m)
 	}
 	return rows
+}
+
+// Unlimited returns a figure for a member of an Object, in which +Inf is null.
+func Unlimited(v float64) any {
+	if math.IsInf(v, 1) {
+		return nil
+	}
+	return v
 }
 
 // Finite returns v as JSON can hold it: nil, for null, if it is not finite.

@@ -20,13 +20,16 @@ var (
 // Law holds the signs by which a file's K and offset enter u.
 type Law struct{ Gain, Offset float64 }
 
-// Law takes a policy's law, and refuses one that it does not understand.
+// Law takes a policy's law. It refuses one that it does not understand, or whose offset is missing.
 func (r *Reader) Law() Law {
 	var text string
 	given := r.Take("law", &text, "text")
 	l, understood := ParseLaw(text)
 	if given && !understood {
 		r.Fail("law", "is %.40q, which is neither \"u = Kx\" nor \"u = -Kx\"", text)
+	}
+	if strings.Contains(text, "offset") {
+		r.Need("offset")
 	}
 	return l
 }

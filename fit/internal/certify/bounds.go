@@ -38,10 +38,11 @@ func snap(ctx context.Context, md *model.Model, stage *dare.Stage, cost dare.Cos
 	}
 	move := md.Typical.ImportGain(clipped.Clone(), clipped.Clone().Add(-1, optimal)).Norm()
 	stage.SetGain(clipped)
-	// These are the checks that package riccati made of the optimal gain.
+	// These are the checks that package riccati made of the optimal gain, and that Again will make.
+	perState, perInput := unitsOf(stage, cost, next)
 	snapped := stage.Residual(cost, next)
 	if move <= boundTolerance*md.GainScale(model.Gains{optimal}) && snapped <= maxResidual && stage.Check(cost, next) != dare.Fails &&
-		(md.Finite() || dare.NewLyapunov(md.N).FactorLoop(ctx, stage.A, stage.B, stage.K)) {
+		agree(clipped, optimal, perInput, perState) && (md.Finite() || dare.NewLyapunov(md.N).FactorLoop(ctx, stage.A, stage.B, stage.K)) {
 		return snapped
 	}
 	stage.SetGain(optimal)

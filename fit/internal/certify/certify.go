@@ -102,7 +102,7 @@ func solve(ctx context.Context, md *model.Model, e model.Estimate) (*Proof, erro
 	if md.Finite() {
 		proof.Terminal = given[len(given)-1]
 	}
-	solutions, err := solveRiccati(ctx, md, proof)
+	solutions, err := solveRiccati(ctx, md.Given.A, md.Given.B, proof)
 	if err != nil {
 		return nil, err
 	}
@@ -146,7 +146,7 @@ func inUserScale(md *model.Model, c model.Costs) model.Costs {
 	return given
 }
 
-func solveRiccati(ctx context.Context, md *model.Model, p *Proof) ([]riccati.Solution, error) {
+func solveRiccati(ctx context.Context, as, bs []*dense.Matrix, p *Proof) ([]riccati.Solution, error) {
 	var (
 		a, b  []mat.Matrix
 		costs []riccati.Cost
@@ -156,9 +156,9 @@ func solveRiccati(ctx context.Context, md *model.Model, p *Proof) ([]riccati.Sol
 		if stage.Cost.S != nil {
 			cost.S = stage.Cost.S.Dense()
 		}
-		a, b, costs = append(a, md.Given.A[t].Dense()), append(b, md.Given.B[t].Dense()), append(costs, cost)
+		a, b, costs = append(a, as[t].Dense()), append(b, bs[t].Dense()), append(costs, cost)
 	}
-	if md.Finite() {
+	if p.Terminal != nil {
 		return riccati.SolveFinite(ctx, a, b, costs, p.Terminal.Dense())
 	}
 	solution, err := riccati.Solve(ctx, a[0], b[0], costs[0])

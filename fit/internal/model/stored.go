@@ -1,10 +1,13 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
 	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/jsonfile"
@@ -47,11 +50,24 @@ func (s *Stream) Store() StoredStream {
 	return out
 }
 
-// Restore returns the stream that was stored, for one of so many stages.
-func (stored StoredStream) Restore(n, m, stages int) (*Stream, error) {
-	if err := stored.check(n, m); err != nil {
+// LoadStream returns the stream in the JSON of a StoredStream, for one of so many stages.
+func LoadStream(data []byte, n, m, stages int) (*Stream, error) {
+	r := jsonfile.NewReader("a stage", data)
+	r.Need("factor", "weight", "squared_weight", "capped_weight", "input_squares", "input_fourths")
+	stored := StoredStream{
+		Weight: r.Number("weight"), Squared: r.Number("squared_weight"), Capped: r.Number("capped_weight"),
+		Squares: r.Vector("input_squares"), Fourths: r.Vector("input_fourths"),
+		Hashes: jsonfile.Texts[string](r, "row_hashes"), Weights: r.Vector("row_weights"),
+	}
+	r.Take("factor", &stored.Factor, "a list of rows of numbers")
+	r.Take("waiting_rows", &stored.Waiting, "a list of rows of numbers")
+	if err := cmp.Or(r.Err, stored.check(n, m)); err != nil {
 		return nil, err
 	}
+	return stored.restore(n, m, stages)
+}
+
+func (stored StoredStream) restore(n, m, stages int) (*Stream, error) {
 	s := NewStream(n, m, stages)
 	moments := s.moments
 	copy(moments.Factor.Data, slices.Concat(stored.Factor...))
@@ -78,7 +94,7 @@ func (stored StoredStream) Restore(n, m, stages int) (*Stream, error) {
 
 func (stored StoredStream) check(n, m int) error {
 	width, rows := 1+n+m, slices.Concat(stored.Factor, stored.Waiting)
-	if len(stored.Factor) != width || slices.ContainsFunc(rows, func(row jsonfile.Vector) bool { return len(row) != width }) ||
+	if len(stored.Factor)-1-m != n || slices.ContainsFunc(rows, func(row jsonfile.Vector) bool { return len(row) != width }) ||
 		len(stored.Squares) != m || len(stored.Fourths) != m || len(stored.Weights) != len(stored.Hashes) {
 		return errors.New("its lists do not have the lengths that its states and inputs call for")
 	}
@@ -96,8 +112,13 @@ func (stored StoredStream) check(n, m int) error {
 	for _, row := range rows {
 		weight += row[0] * row[0]
 	}
-	if !(math.Abs(weight-stored.Weight) <= roundOff*stored.Weight+tiny) || !dense.Column(slices.Concat(rows...)).Finite() {
+	if !(math.Abs(weight-stored.Weight) <= roundOff*stored.Weight+tiny) {
 		return errors.New("its weight is not that of its rows")
+	}
+	// No count of usable rows comes near this, and the squares of anything larger could overflow.
+	const huge = 1e100
+	if floats.Norm(slices.Concat(rows...), math.Inf(1)) > huge {
+		return errors.New("its rows hold a number that is too large")
 	}
 	return nil
 }
