@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"log"
 	"math"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -14,79 +13,123 @@ import (
 )
 
 const (
-	memory       = 10_000 // about how many demonstrations still count
-	refitTimeout = time.Second
-	maxMagnitude = 1e6 // beyond anything the cart can do
+	memory     = 10_000 // about how many demonstrations still count
+	fitTimeout = time.Minute
 )
 
 type controller struct {
+	config
 	plant   *lti.Plant
 	summary *fit.Summary
-	current atomic.Pointer[version]
-	// stale holds one token, so any number of arrivals cause one more refit.
-	stale chan struct{}
+	kalman  func(context.Context, fit.Problem, *fit.Settings) (*fit.Result, error)
+
+	stale    atomic.Bool                // there are demonstrations that no refit has seen
+	current  atomic.Pointer[deployment] // nil until a policy passes
+	heldBack atomic.Pointer[string]     // why the last refit was not deployed, or nil
 }
 
-// version is a verified policy. It never changes, so readers need no lock.
-type version struct {
-	number int
-	result *fit.Result
+// deployment is a policy that has passed the checks. It never changes, so readers need no lock.
+type deployment struct {
+	version int
+	result  *fit.Result
 }
 
-type demonstration struct {
-	X []float64 `json:"x"`
-	U []float64 `json:"u"`
-}
+type demonstration struct{ x, u []float64 }
 
-func newController(plant *lti.Plant) (*controller, error) {
-	summary, err := fit.NewSummary(plant)
-	return &controller{plant: plant, summary: summary, stale: make(chan struct{}, 1)}, err
-}
-
-// add takes all of a batch, or none of it.
 func (c *controller) add(batch []demonstration) error {
-	n, m := c.plant.Dims()
-	for i, d := range batch {
-		wild := slices.ContainsFunc(slices.Concat(d.X, d.U), func(v float64) bool { return math.Abs(v) > maxMagnitude })
-		if len(d.X) != n || len(d.U) != m || wild {
-			return fmt.Errorf("demonstration %d needs %d numbers in x and %d in u, none beyond %g", i+1, n, m, maxMagnitude)
-		}
-	}
+	defer c.stale.Store(true)
 	for _, d := range batch {
 		if err := c.summary.Forget(1 - 1.0/memory); err != nil {
 			return err
 		}
-		if err := c.summary.Add(d.X, d.U); err != nil {
+		if err := c.summary.Add(d.x, d.u); err != nil {
 			return err
 		}
-	}
-	select {
-	case c.stale <- struct{}{}:
-	default:
 	}
 	return nil
 }
 
-// learn refits whenever there are new demonstrations, until ctx ends. A failed
-// refit leaves the last policy in place.
+// learn updates the policy at each interval, until ctx ends.
 func (c *controller) learn(ctx context.Context) {
-	var latest version
+	ticker := time.NewTicker(c.interval)
+	defer ticker.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-c.stale:
-		}
-		limited, release := context.WithTimeout(ctx, refitTimeout)
-		// One worker leaves the other cores to the control requests.
-		settings := &fit.Settings{Warm: latest.result, BestEffort: true, Workers: 1}
-		result, err := fit.Kalman(limited, fit.Problem{Plant: c.plant, Summary: c.summary}, settings)
-		release()
-		if err == nil {
-			latest = version{latest.number + 1, result}
-			c.current.Store(&version{latest.number, result})
-		} else if ctx.Err() == nil {
-			log.Println("refit:", err)
+		case <-ticker.C:
+			c.update(ctx)
 		}
 	}
+}
+
+// update saves any new demonstrations and deploys their policy. If it cannot, the
+// last policy stays in place, and the reason goes to the log and the status.
+func (c *controller) update(ctx context.Context) {
+	if !c.stale.Swap(false) {
+		return
+	}
+	err := c.refit(ctx)
+	if err == nil {
+		c.heldBack.Store(nil)
+	} else if ctx.Err() == nil {
+		log.Println("held back:", err)
+		c.heldBack.Store(new(err.Error()))
+	}
+}
+
+func (c *controller) refit(ctx context.Context) error {
+	if err := c.saveSummary(); err != nil {
+		c.stale.Store(true) // the disk may recover
+		return err
+	}
+	problem := fit.Problem{Plant: c.plant, Summary: c.summary}
+	var warm *fit.Result
+	if current := c.current.Load(); current != nil {
+		warm, problem.Affine = current.result, current.result.Policy.Offset() != nil
+	}
+	result, err := c.candidate(ctx, problem, warm)
+	if err != nil && warm != nil && ctx.Err() == nil {
+		// A cold fit tries starts that a warm one skips.
+		result, err = c.candidate(ctx, problem, nil)
+	}
+	if err != nil {
+		return err
+	}
+	if err := c.deploy(result); err != nil {
+		c.stale.Store(true)
+		return err
+	}
+	return nil
+}
+
+// candidate returns a fit that passes the checks.
+func (c *controller) candidate(ctx context.Context, problem fit.Problem, warm *fit.Result) (*fit.Result, error) {
+	ctx, release := context.WithTimeout(ctx, fitTimeout)
+	defer release()
+	// One worker leaves the other cores to the control requests. BestEffort is of no
+	// use here, since a fit that is cut short has no warnings to check.
+	result, err := c.kalman(ctx, problem, &fit.Settings{Warm: warm, Workers: 1})
+	if err != nil {
+		return nil, fmt.Errorf("the fit failed: %w", err)
+	}
+	// Forgetting leaves each row worth slightly less than one.
+	if rows := math.Round(result.EffectiveRows); rows < float64(c.minRows) {
+		return nil, fmt.Errorf("the demonstrations are worth %.0f distinct ones, and %d are needed", rows, c.minRows)
+	}
+	return result, c.check(ctx, result)
+}
+
+// deploy saves the policy before it serves it, so that a restart never goes back to an older one.
+func (c *controller) deploy(result *fit.Result) error {
+	next := &deployment{version: 1, result: result}
+	if current := c.current.Load(); current != nil {
+		next.version = current.version + 1
+	}
+	if err := c.savePolicy(next); err != nil {
+		return err
+	}
+	c.current.Store(next)
+	log.Println("deployed version", next.version)
+	return nil
 }

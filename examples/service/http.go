@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
 )
 
@@ -15,7 +16,10 @@ func (c *controller) handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("POST /demonstrations", limited(c.postDemonstrations))
 	mux.Handle("POST /control", limited(c.postControl))
-	return mux
+	mux.Handle("GET /policy", limited(c.getPolicy))
+	mux.Handle("GET /status", limited(c.getStatus))
+	// Without this, any page in a browser on this machine could post to loopback.
+	return http.NewCrossOriginProtection().Handler(mux)
 }
 
 func limited(next http.HandlerFunc) http.Handler {
@@ -31,26 +35,14 @@ func limited(next http.HandlerFunc) http.Handler {
 	}), maxBodyBytes)
 }
 
-// decode reads the body into v, or answers with the reason why not.
-func decode(w http.ResponseWriter, r *http.Request, v any) bool {
-	decoder := json.NewDecoder(r.Body)
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(v)
-	if errors.As(err, new(*http.MaxBytesError)) {
-		http.Error(w, err.Error(), http.StatusRequestEntityTooLarge)
-	} else if err != nil {
-		http.Error(w, err.Error(), http.StatusBadRequest)
-	}
-	return err == nil
-}
-
 func (c *controller) postDemonstrations(w http.ResponseWriter, r *http.Request) {
-	var batch []demonstration
-	if !decode(w, r, &batch) {
-		return
+	n, m := c.plant.Dims()
+	batch, err := readBatch(r.Body, n, m)
+	if err == nil {
+		err = c.add(batch)
 	}
-	if err := c.add(batch); err != nil {
-		http.Error(w, err.Error(), http.StatusBadRequest)
+	if err != nil {
+		refuse(w, err)
 		return
 	}
 	w.WriteHeader(http.StatusAccepted)
@@ -62,21 +54,66 @@ type control struct {
 }
 
 func (c *controller) postControl(w http.ResponseWriter, r *http.Request) {
-	var state struct{ X []float64 }
-	if !decode(w, r, &state) {
+	n, m := c.plant.Dims()
+	x, err := readState(r.Body, n)
+	if err != nil {
+		refuse(w, err)
 		return
 	}
+	current := c.deployed(w)
+	if current == nil {
+		return
+	}
+	u := make([]float64, m)
+	if err := current.result.Policy.Apply(u, x); err != nil {
+		refuse(w, err)
+		return
+	}
+	answer(w, control{u, current.version})
+}
+
+func (c *controller) getPolicy(w http.ResponseWriter, _ *http.Request) {
+	if current := c.deployed(w); current != nil {
+		w.Header().Set("Content-Type", "application/json")
+		_ = current.writeJSON(w) // it has been saved, so an error means that the client has gone
+	}
+}
+
+type status struct {
+	Version  int     `json:"version"` // 0 until there is a policy
+	HeldBack *string `json:"held_back,omitempty"`
+}
+
+func (c *controller) getStatus(w http.ResponseWriter, _ *http.Request) {
+	s := status{HeldBack: c.heldBack.Load()}
+	if current := c.current.Load(); current != nil {
+		s.Version = current.version
+	}
+	answer(w, s)
+}
+
+// deployed returns the current policy, or else answers with why there is none.
+func (c *controller) deployed(w http.ResponseWriter) *deployment {
 	current := c.current.Load()
 	if current == nil {
-		http.Error(w, "there is no policy yet: post some demonstrations", http.StatusServiceUnavailable)
-		return
+		why := "post some demonstrations"
+		if reason := c.heldBack.Load(); reason != nil {
+			why = "the last fit was held back: " + *reason
+		}
+		http.Error(w, "there is no policy yet; "+why, http.StatusServiceUnavailable)
 	}
-	_, m := c.plant.Dims()
-	reply := control{U: make([]float64, m), Version: current.number}
-	if err := current.result.Policy.Apply(reply.U, state.X); err != nil {
-		http.Error(w, err.Error(), http.StatusBadRequest)
-		return
-	}
+	return current
+}
+
+func answer(w http.ResponseWriter, v any) {
 	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(reply) // the client has gone
+	_ = json.NewEncoder(w).Encode(v) // an error means that the client has gone
+}
+
+func refuse(w http.ResponseWriter, err error) {
+	if errors.As(err, new(*http.MaxBytesError)) {
+		http.Error(w, fmt.Sprintf("the body is over the limit of %d bytes", maxBodyBytes), http.StatusRequestEntityTooLarge)
+		return
+	}
+	http.Error(w, err.Error(), http.StatusBadRequest)
 }
