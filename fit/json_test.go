@@ -130,7 +130,7 @@ func TestResultsThatWouldNotLoadAreNotSaved(t *testing.T) {
 
 func TestTruncatedFilesAreRefused(t *testing.T) {
 	saved := Must(json.Marshal(byMode.certified(t, synthetic(1, 2, 1, 9, 0.1).problem())))
-	for end := range len(saved) {
+	for end := range saved {
 		if err := new(fit.Result).UnmarshalJSON(saved[:end]); err == nil || !strings.Contains(err.Error(), "cut short") {
 			t.Fatalf("%s: got %v", saved[:end], err)
 		}

@@ -1,5 +1,5 @@
 // Package files reads the command's system, policy and matrix files, and writes
-// its JSON. docs/command.md describes them.
+// its JSON. docs/files.md describes them.
 package files
 
 import (
