@@ -38,8 +38,9 @@ type Settings struct {
 	// data are left unexplained. It does not combine with Paper.
 	Warm *Result
 	// BestEffort makes the context's deadline return the best policy verified so
-	// far, with Stop set to Deadline. If there is none yet, and on cancellation,
-	// the context's error is returned as usual.
+	// far, with Stop set to Deadline. It has no Warnings, since there was no time to
+	// hold it against the data. If there is none yet, and on cancellation, the
+	// context's error is returned as usual.
 	BestEffort bool
 
 	// Backend solves the convex subproblems. Empty means the first of [Backends].
