@@ -93,6 +93,7 @@ comes with it. MATLAB and python-control use u = -Kx: negate K for them.`,
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := rootCommand()
+	hideEmptyDefaults(root)
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
