@@ -11,6 +11,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/internal/parallel"
 	"github.com/lqrfit/lqrfit/internal/valid"
+	"github.com/lqrfit/lqrfit/internal/winner"
 )
 
 // BayesSettings control [Bayes]. Nil or the zero value needs no tuning.
@@ -107,7 +108,7 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 	}
 	late := outOfTime(s.BestEffort, ctx.Err())
 	finish := finishing(ctx, s.BestEffort)
-	best := &candidate{stop: mode.Stop}
+	best := &candidate{stop: mode.Stop, origin: []winner.Start{{Phase: string(PhaseMode), Number: mode.Start, Among: mode.Among}}}
 	err = parallel.Do(finish, s.Workers,
 		func(ctx context.Context) (err error) {
 			best.proof, err = certify.Near(ctx, &free, estimate, descentMargin)
@@ -132,6 +133,7 @@ func Bayes(ctx context.Context, p Problem, settings *BayesSettings) (*Result, er
 	if err != nil {
 		return nil, err
 	}
+	winner.Announce(ctx, best.origin...)
 	r.Backend, r.Stop, r.Warnings, r.Unexcited = BuiltIn, Stop(best.stop), best.findings.warnings, best.findings.unexcited
 	r.Phases = phases.list()
 	if sample != nil {

@@ -28,7 +28,7 @@ func (s *search) byDefault(ctx context.Context) (*candidate, error) {
 	}
 	plan := s.planStarts()
 	further := s.furtherStarts(ctx, plan, prior)
-	s.descents = len(starts) + len(further)
+	s.ownStarts, s.descents = len(starts), len(starts)+len(further)
 	tried, err := s.descendFrom(ctx, append(starts, further[:plan.first]...), 0)
 	if err != nil {
 		return nil, err
@@ -77,6 +77,10 @@ func (s *search) descendFrom(ctx context.Context, starts []start, earlier int) (
 			c, err := s.certified(ctx, search.Finish(ctx))
 			if err == nil {
 				c.iterations = iterations
+				if iterations > 0 {
+					c.cameFrom(PhaseADMM, earlier+i-s.ownStarts)
+				}
+				c.cameFrom(PhaseDescent, earlier+i)
 			}
 			return c, err
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/winner"
 	"github.com/lqrfit/lqrfit/lti"
 	"github.com/lqrfit/lqrfit/riccati"
 )
@@ -66,6 +67,7 @@ func Kalman(ctx context.Context, p Problem, settings *Settings) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
+	winner.Announce(ctx, best.origin...)
 	r.Objective, r.Stop, r.Backend = objective(md, best.proof.Estimate), Stop(best.stop), s.Backend
 	r.Iterations, r.Descended, r.Phases = best.iterations, best.mode != nil, search.phases.list()
 	r.Warnings, r.Unexcited = best.findings.warnings, best.findings.unexcited

@@ -37,6 +37,10 @@ func (s *search) byPaper(ctx context.Context) (*candidate, error) {
 				return nil, err
 			}
 			c.iterations, c.score = end.iterations, objective(md, c.proof.Estimate)
+			c.cameFrom(PhaseADMM, start)
+			if c.mode != nil {
+				c.cameFrom(PhaseDescent, start)
+			}
 			return c, nil
 		}
 	}

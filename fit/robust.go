@@ -11,7 +11,9 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/certify"
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
 	"github.com/lqrfit/lqrfit/internal/valid"
+	"github.com/lqrfit/lqrfit/internal/winner"
 	"github.com/lqrfit/lqrfit/lti"
 )
 
@@ -66,7 +68,12 @@ func (s *search) comply(ctx context.Context, free *candidate, prior *descent.Pri
 	from := func(point *descent.Point, grip float64) {
 		start := len(attempts)
 		attempts = append(attempts, func() (*candidate, error) {
-			return s.certified(ctx, s.following(point, PhaseConstraints, start, len(attempts)).Comply(ctx, s.regression, free.proof.Estimate.Gains, grip))
+			c, err := s.certified(ctx, s.following(point, PhaseConstraints, start, len(attempts)).Comply(ctx, s.regression, free.proof.Estimate.Gains, grip))
+			if err == nil {
+				own := winner.Start{Phase: string(PhaseConstraints), Number: start, Objective: regress.Value(md, c.mode.Estimate.Gains)}
+				c.origin = append(slices.Clip(free.origin), own)
+			}
+			return c, err
 		})
 	}
 	// One demand can bar the way to where another alone would lead, and both are met.

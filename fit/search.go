@@ -11,6 +11,7 @@ import (
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
+	"github.com/lqrfit/lqrfit/internal/winner"
 )
 
 // search holds the steps that Kalman's recipes share.
@@ -20,6 +21,7 @@ type search struct {
 	settings   Settings // with their defaults
 	regression *regress.Regression
 	descents   int // the most that the recipe makes
+	ownStarts  int // how many of those come before any from ADMM
 	phases     *phaseSet
 }
 
@@ -31,6 +33,11 @@ type candidate struct {
 	iterations int           // of ADMM
 	mode       *descent.Mode // nil if there was no descent
 	findings   findings
+	origin     []winner.Start // those that led to it, in their order
+}
+
+func (c *candidate) cameFrom(phase Phase, start int) {
+	c.origin = append(c.origin, winner.Start{Phase: string(phase), Number: start})
 }
 
 const (

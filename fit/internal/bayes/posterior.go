@@ -91,10 +91,14 @@ const ModeStarts = 2 + descent.SpareStarts
 func (p *Posterior) Mode(ctx context.Context, workers int, progress Progress) (best *descent.Mode) {
 	earlier := 0
 	search := func(points []*descent.Point) {
-		for _, mode := range p.searchFrom(ctx, points, earlier, workers, progress) {
+		modes := p.searchFrom(ctx, points, earlier, workers, progress)
+		for i, mode := range modes {
 			if mode != nil && (best == nil || mode.Score < best.Score-descent.ScoreTolerance) {
-				best = mode
+				best, mode.Start = mode, earlier+i
 			}
+		}
+		if best != nil {
+			best.Among = earlier + len(modes)
 		}
 		earlier += len(points)
 	}

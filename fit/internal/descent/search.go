@@ -38,6 +38,8 @@ type Mode struct {
 	Evidence *regress.Evidence
 	// Score compares modes, in nats: the lower, the more probable.
 	Score float64
+	// Start and Among are for a caller that numbers its searches, and counts those that it compared.
+	Start, Among int
 }
 
 // Exact reports whether the mode has the plain fit's gain, so that no other could do better.
