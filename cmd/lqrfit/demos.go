@@ -34,6 +34,8 @@ type demoFlags struct {
 	cursor table.Cursor
 	// skipped is the number of bad rows that each left out.
 	skipped int
+	// leftOut, if not nil, hears from each of the rows that it does not visit, in their turn.
+	leftOut leftOutFunc
 }
 
 // marks are the characters behind the choices of --delimiter and --decimal.
@@ -77,6 +79,8 @@ type demonstration struct {
 	x, u   []float64
 	step   int
 	weight float64
+	// time is that of the time column, or NaN if there is none.
+	time float64
 	// follows is false after a known break: a new file, header or run, or a row
 	// left out.
 	follows bool
@@ -95,6 +99,9 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(*demons
 	log, err := newDescribedLog(d.description.WithStep(s.Dt), &spec)
 	if err != nil {
 		return 0, err
+	}
+	if d.leftOut != nil {
+		log.onlooker = &onlooker{inputs: len(s.Inputs), tell: d.leftOut}
 	}
 	if _, err := d.readAll(cmd, s, spec, log.filter(pass)); err != nil {
 		return 0, err
@@ -117,6 +124,10 @@ func (d *demoFlags) interpreter(s *files.System, visit func(*demonstration) erro
 // readAll emits the rows of every table, and returns how many there were.
 func (d *demoFlags) readAll(cmd *cobra.Command, s *files.System, spec table.Spec, emit func([]float64) error) (total int, err error) {
 	d.skipped = 0
+	bad := badRows{tell: d.leftOut}
+	if d.leftOut != nil {
+		emit = bad.before(emit, &d.cursor)
+	}
 	err = d.readTables(cmd, s, false, spec, emit, func(report table.Report) {
 		for _, text := range report.Notes {
 			note(cmd, text)
@@ -125,6 +136,9 @@ func (d *demoFlags) readAll(cmd *cobra.Command, s *files.System, spec table.Spec
 			warn(cmd, warning)
 		}
 		total, d.skipped = total+report.Rows, d.skipped+report.Skipped
+		if d.leftOut != nil {
+			bad.endTable(report.Skipped)
+		}
 	})
 	return total, err
 }
@@ -181,7 +195,7 @@ func (d *demoFlags) spec(s *files.System) table.Spec {
 	return spec
 }
 
-// interpret takes apart a row whose columns are in the order of spec.
+// interpret takes apart a row whose columns are in the order of spec, and then any time.
 func (d *demoFlags) interpret(demo *demonstration, row []float64, s *files.System) error {
 	if horizon := s.Plant.Horizon(); horizon > 0 {
 		demo.step = int(row[0])
@@ -196,7 +210,8 @@ func (d *demoFlags) interpret(demo *demonstration, row []float64, s *files.Syste
 			return fmt.Errorf("column %s has the negative weight %g", d.weightColumn, demo.weight)
 		}
 	}
-	demo.x, demo.u = row[:len(s.States)], row[len(s.States):]
+	n, m := len(s.States), len(s.Inputs)
+	demo.x, demo.u, demo.time = row[:n], row[n:n+m], timeAfter(row, n+m)
 	return nil
 }
 

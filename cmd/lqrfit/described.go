@@ -22,6 +22,7 @@ type describedLog struct {
 	*signals.Program
 	columns      []int
 	row, outputs []float64
+	onlooker     *onlooker // or nil
 
 	kept, rejected, incomplete int
 	// elapsed is the time over those steps that lead from one kept row to the next.
@@ -62,13 +63,27 @@ func (l *describedLog) Select(titles []string) (columns []int, label int, fault 
 		program, err := signals.Compile(l.description, titles, outputs)
 		if err == nil {
 			l.Program, l.columns, l.row = program, program.Columns(), make([]float64, len(titles))
-			return l.columns, l.label(titles, outputs), nil
+			return l.columns, l.label(titles, outputs), l.onlooker.compile(l.description, titles, outputs, l.wanted)
 		}
 		if fault == nil {
 			fault = err
 		}
 	}
 	return nil, -1, fault
+}
+
+func (l *describedLog) Skip() {
+	l.Program.Skip()
+	if l.onlooker != nil {
+		l.onlooker.Skip()
+	}
+}
+
+func (l *describedLog) Restart() {
+	l.Program.Restart()
+	if l.onlooker != nil {
+		l.onlooker.Restart()
+	}
 }
 
 // label returns the run's column if nothing else reads it, so that it may hold
@@ -112,8 +127,9 @@ func (l *describedLog) filter(emit func(row []float64, follows bool) error) func
 		case signals.Kept:
 			l.kept++
 			l.clock()
-			err = emit(l.outputs[:l.wanted], l.Follows())
+			err = emit(l.outputs, l.Follows())
 		}
+		l.onlooker.next(l.row, verdict)
 		return err
 	}
 }

@@ -84,6 +84,8 @@ func flawless(e fit.Expert) bool {
 // findings are an inference in words: what was allowed for, and what could not be.
 type findings struct {
 	done, doubts []string
+	// saturated has the limits that were found, whether or not the fit allows for them.
+	saturated []fit.Saturation
 }
 
 func (f *findings) add(allowed bool, finding, remedy string) {
@@ -97,6 +99,7 @@ func (f *findings) add(allowed bool, finding, remedy string) {
 // describe words what was found beyond the stated problem p.
 func (f *findings) describe(in *fit.Inference, p fit.Problem, system *files.System) {
 	stated, found := p.Expert, in.Expert
+	f.saturated = in.Saturated
 	_, square := p.Loss.(fit.Square)
 	for _, s := range in.Saturated {
 		name := system.Inputs[s.Input]

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/fit"
 )
 
@@ -91,30 +92,13 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	}
 	status := statusOf(cmd)
 	status.begin(1, fitStages, "reading")
-	system, err := f.readSystem(cmd, f.inputFiles()...)
+	system, err := f.prepare(cmd)
 	if err != nil {
 		return err
 	}
-	// A method refuses a plant that is too large before it misses the rows.
-	if _, _, err := f.fit(cmd.Context(), fit.Problem{Plant: system.Plant}); errors.Is(err, fit.ErrTooLarge) {
-		return err
-	}
-	if f.demos.description, _, err = f.demos.describing.resolve(cmd, system); err != nil {
-		return err
-	}
-	record, err := f.report.start(cmd, f.settings.Seed, append(f.inputFiles(), f.system, f.output))
-	if err != nil {
-		return err
-	}
-	f.settings.Progress = status.following(record)
-	f.bayes.Progress = f.settings.Progress
-
-	f.expert.asIs = f.expert.asIs || f.settings.Paper
-	log := longestStretch{plant: system.Plant}
-	diagnosis := diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine, written: f.demos.description}
+	scrutiny := newScrutiny(&f.problemFlags, system)
 	problem, rows, err := f.read(cmd, system, func(d *demonstration) {
-		log.add(d)
-		diagnosis.add(d)
+		scrutiny.add(d)
 		f.report.observe(d)
 	})
 	if err != nil {
@@ -127,47 +111,82 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 		system: system, description: f.demos.description, method: f.method, expert: problem.Expert, findings: f.found.done,
 		rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{},
 	}
+
 	status.begin(3, fitStages, "fitting")
-	o.result, o.plain, err = f.fit(cmd.Context(), problem)
+	o.result, o.plain, err = f.fit(f.report.listening(cmd.Context()), problem)
 	status.begin(4, fitStages, "checking and writing")
-	// A doubt about the log may well explain a failure.
-	f.found.doubts = append(diagnosis.warnings(cmd.Context()), f.found.doubts...)
-	if doubt := log.longest.Doubt(system.States, system.Inputs); doubt != "" {
-		f.found.doubts = append(f.found.doubts, doubt)
-	}
+	doubts := scrutiny.doubts(cmd.Context())
 	if err != nil {
-		for _, doubt := range f.found.doubts {
+		// A doubt about the log may well explain a failure.
+		for _, doubt := range doubts {
 			warn(cmd, doubt)
 		}
 		return err
 	}
-	o.nameStates()
-	for i, doubt := range f.found.doubts {
-		o.result.Warnings = slices.Insert(o.result.Warnings, i, fit.Warning{Message: doubt})
-	}
-	if o.demands, err = f.demands.met(problem.Robustness, o.result.Policy); err != nil {
+	if err := f.assess(cmd, o, problem.Robustness, doubts); err != nil {
 		return err
 	}
-	if o.margins, err = marginsOf(cmd, system, o.result.Policy); err != nil {
-		return err
-	}
-	elsewhere, err := f.demands.fragility(cmd, o.result.Policy)
-	if err != nil {
-		return err
-	}
-	for _, text := range append(fragility(o.margins, system, problem.Expert.Delay, f.method != "plain" && !f.settings.Paper), elsewhere...) {
-		o.result.Warnings = append(o.result.Warnings, fit.Warning{Message: text})
-	}
-	for _, w := range o.result.Warnings {
-		warn(cmd, w.Message)
-	}
-	if !o.result.Stable && system.Plant.Horizon() == 0 {
-		warn(cmd, "this policy is unstable: do not deploy it. Leave out --method plain to get a stable one")
-	}
-	if err := f.report.write(cmd, o); err != nil {
+	if err := f.writeReport(cmd, o, problem); err != nil {
 		return err
 	}
 	return f.deliver(cmd, o.write, o.describe)
+}
+
+// prepare reads the system, and settles all that can be settled before the log is read.
+func (f *fitFlags) prepare(cmd *cobra.Command) (*files.System, error) {
+	f.report.remarks = collectRemarks(cmd)
+	system, err := f.readSystem(cmd, f.inputFiles()...)
+	if err != nil {
+		return nil, err
+	}
+	// A method refuses a plant that is too large before it misses the rows.
+	if _, _, err := f.fit(cmd.Context(), fit.Problem{Plant: system.Plant}); errors.Is(err, fit.ErrTooLarge) {
+		return nil, err
+	}
+	if f.demos.description, _, err = f.demos.describing.resolve(cmd, system); err != nil {
+		return nil, err
+	}
+	record, err := f.report.start(cmd, system, &f.demos, append(f.inputFiles(), f.system, f.output))
+	if err != nil {
+		return nil, err
+	}
+	f.settings.Progress = statusOf(cmd).following(record)
+	f.bayes.Progress = f.settings.Progress
+	f.expert.asIs = f.expert.asIs || f.settings.Paper
+	return system, nil
+}
+
+// assess gives o its margins and all its warnings, with the doubts about the log
+// first, and prints those.
+func (f *fitFlags) assess(cmd *cobra.Command, o *outcome, demands fit.Robustness, doubts []string) (err error) {
+	r := o.result
+	if o.demands, err = f.demands.met(demands, r.Policy); err != nil {
+		return err
+	}
+	if o.margins, err = marginsOf(cmd, o.system, r.Policy); err != nil {
+		return err
+	}
+	elsewhere, err := f.demands.fragility(cmd, r.Policy)
+	if err != nil {
+		return err
+	}
+	here := fragility(o.margins, o.system, o.expert.Delay, f.method != "plain" && !f.settings.Paper)
+	o.nameStates()
+	r.Warnings = slices.Concat(asWarnings(doubts), r.Warnings, asWarnings(here), asWarnings(elsewhere))
+	for _, w := range r.Warnings {
+		warn(cmd, w.Message)
+	}
+	if !r.Stable && o.system.Plant.Horizon() == 0 {
+		warn(cmd, "this policy is unstable: do not deploy it. Leave out --method plain to get a stable one")
+	}
+	return nil
+}
+
+func asWarnings(texts []string) (warnings []fit.Warning) {
+	for _, text := range texts {
+		warnings = append(warnings, fit.Warning{Message: text})
+	}
+	return warnings
 }
 
 // fit returns the chosen method's result, and the plain fit to compare it with.

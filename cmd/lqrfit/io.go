@@ -132,6 +132,16 @@ func encoding(v any) func(io.Writer) error {
 	return func(w io.Writer) error { return jsonfile.Encode(w, v) }
 }
 
-func note(cmd *cobra.Command, text string) { cmd.PrintErrln("lqrfit:", text) }
+func note(cmd *cobra.Command, text string) {
+	cmd.PrintErrln("lqrfit:", text)
+	if r := remarksOf(cmd); r != nil {
+		r.notes = append(r.notes, text)
+	}
+}
 
-func warn(cmd *cobra.Command, text string) { cmd.PrintErrln("lqrfit: warning:", text) }
+func warn(cmd *cobra.Command, text string) {
+	cmd.PrintErrln("lqrfit: warning:", text)
+	if r := remarksOf(cmd); r != nil {
+		r.warnings = append(r.warnings, text)
+	}
+}

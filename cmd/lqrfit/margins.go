@@ -68,24 +68,13 @@ func fragility(m *lti.Margins, system *files.System, delay int, remedies bool) (
 	}
 	if m.TimeConstant > slowestUseful {
 		say("Demand more with --max-radius", "the policy is fragile: a pole is within %.2g of the unit circle, so one mode is hardly corrected, and has a time constant of %s",
-			1/m.TimeConstant, spellTime(m.TimeConstant, system.Dt))
+			1/m.TimeConstant, report.Duration(m.TimeConstant, system.Dt))
 	}
 	if margin := m.Inputs[quickest].Delay; margin < float64(delay) {
 		say("Only a slower loop would bear it", "the delay margin at %s is %s, which is less than the expert's own delay of %s: if that delay is in the sensors or actuators, this policy will not be stable",
-			system.Inputs[quickest], spellTime(margin, system.Dt), spellSteps(delay, system.Dt))
+			system.Inputs[quickest], report.Duration(margin, system.Dt), spellSteps(delay, system.Dt))
 	}
 	return warnings
-}
-
-// spellTime gives so many steps in seconds if dt is known.
-func spellTime(steps, dt float64) string {
-	switch {
-	case math.IsInf(steps, 1):
-		return "any"
-	case dt > 0:
-		return fmt.Sprintf("%.3g s", steps*dt)
-	}
-	return fmt.Sprintf("%.3g steps", steps)
 }
 
 // margins prints m, unless it is nil.
@@ -93,18 +82,7 @@ func (p *page) margins(m *lti.Margins, system *files.System) {
 	if m == nil {
 		return
 	}
-	p.line("  slowest time constant %s, least damping %.3g", spellTime(m.TimeConstant, system.Dt), m.Damping)
+	p.line("  slowest time constant %s, least damping %.3g", report.Duration(m.TimeConstant, system.Dt), m.Damping)
 	p.section("Margins at each input, with the other loops closed")
-	cells := [][]string{{"", "disk", "gain may be", "phase", "delay"}}
-	for i, in := range m.Inputs {
-		gain, phase := "×"+report.Number(in.GainLow)+" to ×"+report.Number(in.GainHigh), fmt.Sprintf("%.3g°", in.Phase)
-		if math.IsInf(in.GainHigh, 1) {
-			gain = "×" + report.Number(in.GainLow) + " or more"
-		}
-		if math.IsInf(in.Phase, 1) {
-			phase = "any"
-		}
-		cells = append(cells, []string{system.Inputs[i], fmt.Sprintf("%.3g", in.Disk), gain, phase, spellTime(in.Delay, system.Dt)})
-	}
-	p.table(cells)
+	p.table(report.MarginCells(m, system))
 }

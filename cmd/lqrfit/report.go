@@ -1,18 +1,23 @@
 package main
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/output"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
 	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/internal/winner"
 )
 
-// reporter watches a fit and writes its page. With no path it does nothing.
+// reporter watches a fit, for its page. With no path it keeps nothing of the log.
 type reporter struct {
 	path    string
-	sample  *report.Sample
+	log     *report.Log
 	history report.History
+	remarks *remarks
 }
 
 func (r *reporter) add(cmd *cobra.Command) {
@@ -22,27 +27,43 @@ func (r *reporter) add(cmd *cobra.Command) {
 
 // start checks that the page spares the other files in use, and returns the
 // fit's Progress callback.
-func (r *reporter) start(cmd *cobra.Command, seed uint64, otherFiles []string) (func(fit.Progress), error) {
+func (r *reporter) start(cmd *cobra.Command, system *files.System, demos *demoFlags, otherFiles []string) (func(fit.Progress), error) {
 	if r.path == "" {
 		return nil, nil
 	}
-	r.sample = report.NewSample(seed)
+	r.log = report.NewLog(system.Plant, demos.description.TimeColumn)
+	demos.leftOut = r.log.LeaveOut
 	return r.history.Add, checkOutput(cmd, r.path, "HTML", otherFiles...)
 }
 
 func (r *reporter) observe(d *demonstration) {
-	if r.path != "" && d.weight > 0 {
-		r.sample.Add(d.step, d.x, d.u)
+	switch {
+	case r.path == "":
+	case d.weight == 0:
+		r.log.LeaveOut(d.u, d.time)
+	default:
+		r.log.Add(d.follows, d.step, d.x, d.u, d.time)
 	}
 }
 
-func (r *reporter) write(cmd *cobra.Command, o *outcome) error {
+// listening returns the context in which a fit tells which of its starts won.
+func (r *reporter) listening(ctx context.Context) context.Context {
+	return winner.Listen(ctx, r.history.Won)
+}
+
+func (f *fitFlags) writeReport(cmd *cobra.Command, o *outcome, p fit.Problem) error {
+	r := &f.report
 	if r.path == "" {
 		return nil
 	}
 	finished := report.Fit{
-		System: o.system, Method: o.method, Rows: o.rows, Result: o.result, Plain: o.plain,
-		Sample: r.sample, History: &r.history,
+		System: o.system, Method: o.method, Paper: f.settings.Paper, Ridge: f.ridge,
+		Result: o.result, Plain: o.plain, Margins: o.margins, Demands: o.demands,
+		Expert: o.expert, Saturated: f.found.saturated,
+		Notes: r.remarks.notes, Warnings: r.remarks.warnings, Log: r.log, History: &r.history,
+	}
+	if f.method == "bayes" && p.Ridge == nil {
+		finished.Ridge = 0
 	}
 	text, err := finished.HTML(cmd.Context())
 	if err != nil {

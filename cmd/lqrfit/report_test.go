@@ -57,26 +57,21 @@ func TestReportRenders(t *testing.T) {
 		{fitAircraft, []string{"stable, and optimal", "u = -Kx", ">Close to 1<", ">ADMM<", "Recovered cost", "<td>unstable"}, []string{"Error bars", "Only the first"}},
 		{fitAircraft + " --method bayes", []string{"Error bars", ">Sampling<"}, []string{">ADMM<"}},
 		{fitAircraft + " --method bayes --mode", []string{"most probable cost"}, []string{"Error bars", ">Sampling<"}},
-		{fitAircraft + " --method plain", []string{"do not deploy"}, []string{"Recovered cost", "Convergence"}},
+		{fitAircraft + " --method plain", []string{"do not deploy"}, []string{"Recovered cost", "The search"}},
 		{long, []string{"300 of the 1000"}, nil},
 		{long + " --loss huber --method plain", []string{"300 of the 1000", "no proof"}, nil},
 		{long + " --affine --cross-term", []string{"Kx + offset", "Where the loop settles", "2xᵀSu"}, nil},
-		{"fit --system horizon.json --demos steps.csv", []string{"over its 8 steps", "K at step 7", "final state"}, []string{"is stable"}},
+		{"fit --system horizon.json --demos steps.csv", []string{"over its 8 steps", "K at step 7", "Gain against step", ">x2 → u1<", "final state"}, []string{"is stable"}},
 		{"fit --system horizon.json --demos steps.csv --method plain --affine", []string{"regression over 8 steps"}, []string{"do not deploy"}},
-		{scalar + "one.csv", []string{"Demonstrations: 1.", "a large demonstrated state"}, []string{"random sample"}},
-		{scalar + "weighted.csv --weight-column w --paper", []string{"no weight"}, []string{"random sample"}},
+		{scalar + "one.csv", []string{"of 1 demonstration by", "a large demonstrated state"}, []string{"random sample"}},
+		{scalar + "weighted.csv --weight-column w --paper", []string{"leaves out 1 of the 2 rows"}, []string{"random sample"}},
 		{scalar + "zero.csv", []string{"one unit off rest"}, nil},
 		{scalar + "zero.csv --method bayes", []string{"Error bars"}, nil},
 		{scalar + "wild.csv --method plain", []string{"overflows", "too far out"}, nil},
-		{"fit --system ring.json --demos ring.csv --method bayes --mode", []string{"6 of the 55 states", "6 of the 7 inputs", ">x55<"}, nil},
+		{"fit --system ring.json --demos ring.csv --method bayes --mode", []string{">x55</text>", ">u7 (input)</text>"}, []string{"Only the first"}},
 	} {
-		text := html.UnescapeString(reportOf(t, c.line))
-		for _, part := range slices.Concat(c.has, c.lacks) {
-			if want := slices.Contains(c.has, part); strings.Contains(text, part) != want {
-				t.Errorf("%s: has %q is %v", c.line, part, !want)
-			}
-		}
-		if panels := strings.Count(text, "<svg "); panels < 4 || panels > 30 {
+		text := wantParts(t, c.line, c.has, c.lacks)
+		if panels := strings.Count(text, "<svg "); panels < 4 || panels > 30 && !strings.Contains(c.line, "ring") {
 			t.Errorf("%s: %d panels", c.line, panels)
 		}
 	}
@@ -140,5 +135,110 @@ func TestReportSparesOtherFiles(t *testing.T) {
 		if code != exitNoAnswer || !strings.Contains(stderr, "will not write") || !slices.Equal(before, Must(os.ReadFile(path))) {
 			t.Errorf("%s: exit %d with %q", path, code, stderr)
 		}
+	}
+}
+
+// wantParts checks what the page of a fit has and lacks.
+func wantParts(t *testing.T, line string, has, lacks []string) string {
+	t.Helper()
+	text := html.UnescapeString(reportOf(t, line))
+	for _, part := range slices.Concat(has, lacks) {
+		if want := slices.Contains(has, part); strings.Contains(text, part) != want {
+			t.Errorf("%s: has %q is %v", line, part, !want)
+		}
+	}
+	return text
+}
+
+func TestReportVerdict(t *testing.T) {
+	workspace(t, map[string]string{
+		"s.json": `{"A": 0.9, "B": 1, "Q": 1, "R": 1, "W": 1}`, "negated.json": `{"A": 0.9, "B": -1}`,
+		"slip.json": `{"A": 0.9, "B": 1, "horizn": 5}`, "steep.json": `{"A": 12, "B": 1, "Q": 1, "R": 1}`,
+	})
+	succeed(t, "simulate --system s.json --steps 200 --noise 0.1 -o d.csv")
+	succeed(t, "simulate --system steep.json --steps 200 --noise 0.1 -o steep.csv")
+	const sound = "fit --system s.json --demos d.csv"
+	for _, c := range []struct{ line, level, reason string }{
+		{sound, "sound", "no warnings"},
+		{sound + " --method bayes", "sound", "no warnings"},
+		{sound + " --method plain", "doubtful", "no proof"},
+		{sound + " --paper", "doubtful", "does not check"},
+		{sound + " --cross-term", "doubtful", "does not check"},
+		{"fit --system negated.json --demos d.csv", "doubtful", "sign"},
+		{"fit --system steep.json --demos steep.csv", "doubtful", "fragile"},
+		{"fit --system slip.json --demos d.csv", "doubtful", "horizn"},
+		{fitAircraft + " --method plain", "unstable", "do not deploy"},
+	} {
+		wantParts(t, c.line, []string{`class="verdict ` + c.level + `"`, c.reason}, nil)
+	}
+}
+
+func TestReportShowsMarginsAndFindings(t *testing.T) {
+	workspace(t, map[string]string{"s.json": `{"dt": 0.1, ` + cart + "}"})
+	succeed(t, "simulate --system s.json --steps 600 --noise 0.05 --delay 2 --limit u1=6 -o d.csv")
+	const line = "fit --system s.json --demos d.csv --where sum(1)>50"
+	got := answer[struct {
+		Findings []string
+		Margins  []struct{ Disk float64 }
+	}](t, line)
+	wantParts(t, line, append(got.Findings,
+		fmt.Sprintf("u1</th><td>%.3g</td>", got.Margins[0].Disk), "is saturated near ±6", "drawn 0.2 s later",
+		">saturated</text>", ">left out</text>", "leaves out 50 of the 600", ">time (s)</text>"), nil)
+}
+
+func TestReportExplainsTheSearch(t *testing.T) {
+	workspace(t, map[string]string{"ring.json": ring(17, 1)})
+	succeed(t, "simulate --system ring.json --policy ring.json --steps 60 --noise 1 -o ring.csv")
+	for _, c := range []struct {
+		line       string
+		has, lacks []string
+		winners    int
+	}{
+		{fitAircraft, []string{"a ridge of 0.01", "may leave a large violation"}, nil, 1},
+		{fitAircraft + " --paper --tolerance 1000", []string{"stopped after 2 iterations, with a violation of"}, []string{"settled"}, 2},
+		{fitAircraft + " --method bayes --mode", []string{"and no ridge"}, []string{"ADMM"}, 1},
+		{fitAircraft + " --method bayes --mode --ridge 3", []string{"a ridge of 3"}, nil, 1},
+		{fitAircraft + " --min-margin 0.9", []string{">Search under the constraints<"}, nil, 2},
+		{"fit --system ring.json --demos ring.csv", []string{"No ADMM ran", "ran no ADMM"}, []string{">ADMM<", "violation"}, 1},
+	} {
+		text := wantParts(t, c.line, c.has, append(c.lacks, "converged"))
+		if got := strings.Count(text, ", which won<"); got != c.winners {
+			t.Errorf("%s: %d panels have a winner, want %d", c.line, got, c.winners)
+		}
+	}
+}
+
+// The paper's starts are independent, so the winner is the first one with which a fit gives the same gain.
+func TestReportMarksTheStartThatWon(t *testing.T) {
+	workspace(t, nil)
+	const line = fitAircraft + " --paper --iterations 10 --seed 2"
+	best, won := answer[reply](t, line).Objective, 1
+	for answer[reply](t, fmt.Sprint(line, " --starts ", won)).Objective != best {
+		won++
+	}
+	if won == 1 {
+		t.Fatal("the first start won, which tests little")
+	}
+	wantParts(t, line, []string{fmt.Sprintf(">start %d, which won<", won)}, nil)
+}
+
+func TestReportOfALargePlantIsComplete(t *testing.T) {
+	for n, method := range map[int]string{12: "bayes --chains 4", 50: "plain"} {
+		t.Run(fmt.Sprint(n), func(t *testing.T) {
+			workspace(t, map[string]string{"ring.json": ring(n, 2)})
+			succeed(t, "simulate --system ring.json --policy ring.json --steps 100 --noise 1 -o d.csv")
+			line := "fit --system ring.json --demos d.csv --method " + method
+			var has []string
+			for j, entry := range numbers("", answer[reply](t, line).K[1])[1:] {
+				has = append(has, "<td>"+entry+"</td>", fmt.Sprintf(">x%d</text>", j+1))
+			}
+			text := wantParts(t, line, has, nil)
+			if wide := regexp.MustCompile(`(<td>[^<]*</td>){6}`).FindString(text); wide != "" {
+				t.Errorf("a table is too wide to wrap: %s", wide)
+			}
+			if bars := strings.Count(text, `<div class="bar`); method != "plain" && bars != 2*n {
+				t.Errorf("%d error bars", bars)
+			}
+		})
 	}
 }

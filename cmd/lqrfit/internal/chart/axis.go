@@ -5,7 +5,6 @@ import (
 	"strconv"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -18,8 +17,8 @@ type Axis struct {
 	Log      bool
 	// Whole puts ticks only at whole numbers.
 	Whole bool
-	// Names, if any, label the positions 0, 1, … in place of numbers.
-	Names []string
+	// Long doubles the ticks.
+	Long bool
 }
 
 // largest bounds what is drawn, so that a range cannot overflow.
@@ -55,9 +54,6 @@ func (a Axis) configure(axis *plot.Axis, data []float64) {
 }
 
 func (a Axis) limits(data []float64) (low, high float64) {
-	if a.Names != nil {
-		return -0.5, float64(len(a.Names)) - 0.5
-	}
 	low, high = a.Min, a.Max
 	if low == high {
 		low, high = Extent(data)
@@ -86,17 +82,14 @@ func widen(low, high float64) (float64, float64) {
 }
 
 func (a Axis) ticks(low, high float64) (ticks []plot.Tick) {
-	const nameWidth vg.Length = 90
-	for i, name := range a.Names {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: shorten(name, tickSize, nameWidth)})
-	}
-	switch {
-	case a.Names != nil:
-		return ticks
-	case a.Log && high > 8*low:
+	if a.Log && high > 8*low {
 		return logTicks(low, high)
 	}
-	step := roundStep((high - low) / 6)
+	intervals := 6.0
+	if a.Long {
+		intervals *= 2
+	}
+	step := roundStep((high - low) / intervals)
 	if a.Whole {
 		step = max(step, 1)
 	}

@@ -23,6 +23,7 @@ var (
 	Sky    = color.NRGBA{R: 0x56, G: 0xb4, B: 0xe9, A: 0xff}
 	Green  = color.NRGBA{R: 0x00, G: 0x9e, B: 0x73, A: 0xff}
 	Orange = color.NRGBA{R: 0xe0, G: 0x6c, B: 0x00, A: 0xff}
+	Purple = color.NRGBA{R: 0xb0, G: 0x4a, B: 0x8c, A: 0xff}
 	Grey   = color.NRGBA{R: 0x8c, G: 0x94, B: 0x9e, A: 0xff}
 	Ink    = color.NRGBA{R: 0x24, G: 0x29, B: 0x2f, A: 0xff}
 
@@ -43,11 +44,24 @@ const margin vg.Length = 8
 
 // SVG returns an svg element of the given size in points, which can be a file
 // or part of an HTML page.
-func (c Chart) SVG(width, height vg.Length) []byte {
+func (c Chart) SVG(width, height vg.Length) []byte { return Stack(width, height, c) }
+
+// Stack is SVG for charts of equal height, from the top down. The first names the whole.
+func Stack(width, height vg.Length, charts ...Chart) []byte {
 	svg := vgsvg.New(width, height)
 	svg.SetColor(color.White)
 	area := draw.New(svg)
 	svg.Fill(area.Path())
+	tiles := draw.Tiles{Rows: len(charts), Cols: 1}
+	for row, c := range charts {
+		c.draw(tiles.At(area, 0, row))
+	}
+	var document bytes.Buffer
+	_, _ = svg.WriteTo(&document) // a buffer cannot fail
+	return charts[0].element(document.Bytes(), width, height)
+}
+
+func (c Chart) draw(area draw.Canvas) {
 	area = draw.Crop(area, margin, -2*margin, margin, -margin)
 	area = c.drawLegend(c.drawTitle(area))
 	if c.Y.Label != "" {
@@ -62,10 +76,6 @@ func (c Chart) SVG(width, height vg.Length) []byte {
 	p.Draw(area)
 	plotted := p.DataCanvas(area)
 	c.drawYLabel(area, plotted.Center().Y)
-
-	var document bytes.Buffer
-	_, _ = svg.WriteTo(&document) // a buffer cannot fail
-	return c.element(document.Bytes(), width, height)
 }
 
 func (c Chart) plot() *plot.Plot {
@@ -76,7 +86,10 @@ func (c Chart) plot() *plot.Plot {
 	var xs, ys []float64
 	for _, s := range c.Series {
 		s = s.drawable(c.X, c.Y)
-		xs, ys = append(xs, s.X...), append(ys, s.Y...)
+		xs = append(xs, s.X...)
+		if s.Style != Shaded {
+			ys = append(ys, s.Y...)
+		}
 		p.Add(s)
 	}
 	p.X.Label.Text, p.X.Label.Padding = c.X.Label, margin/2

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"io"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -30,10 +32,10 @@ func texts(t *testing.T, svg []byte) (all []string) {
 
 func TestTextIsLiteral(t *testing.T) {
 	for _, name := range []string{"<script>", `$x_1$ \alpha`, `a&b "c"`, "速度 θ 🚀", "100%s"} {
-		c := Chart{Title: name, Y: Axis{Names: []string{name}}, Series: []Series{{Name: name, Color: Blue}}}
+		c := Chart{Title: name, Y: Axis{Label: name}, Series: []Series{{Name: name, Color: Blue}}}
 		got := slices.DeleteFunc(texts(t, c.SVG(300, 200)), func(text string) bool { return text != name })
 		if len(got) != 3 {
-			t.Errorf("%q is shown %d times, want as the title, a tick and in the legend", name, len(got))
+			t.Errorf("%q is shown %d times, want as the title, a label and in the legend", name, len(got))
 		}
 	}
 }
@@ -51,11 +53,32 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 		{-math.MaxFloat64, math.MaxFloat64}, {1, math.NaN(), 2, math.Inf(1), 3},
 	} {
 		for _, axis := range []Axis{{}, {Log: true}, {Whole: true}, {Min: 1, Max: 2}} {
-			svg := Chart{X: axis, Y: axis, Series: []Series{{Color: Blue, X: values, Y: values}}}.SVG(300, 200)
+			c := Chart{X: axis, Y: axis}
+			for style := Line; style <= Shaded; style++ {
+				c.Series = append(c.Series, Series{Color: Blue, Style: style, X: values, Y: values})
+			}
+			svg := c.SVG(300, 200)
 			if bytes.Contains(svg, []byte("NaN")) || bytes.Contains(svg, []byte("Inf")) || len(texts(t, svg)) > 200 {
 				t.Errorf("%v on %+v gives\n%s", values, axis, svg)
 			}
 		}
+	}
+}
+
+func TestLegendWraps(t *testing.T) {
+	var c Chart
+	for range 6 {
+		c.Series = append(c.Series, Series{Name: "entry", Color: Blue})
+	}
+	const width = 200
+	entries := regexp.MustCompile(`<text x="([\d.]+)"[^>]*>entry<`).FindAllSubmatch(c.SVG(width, 200), -1)
+	for _, entry := range entries {
+		if x, _ := strconv.ParseFloat(string(entry[1]), 64); x+textStyle(labelSize).Width("entry").Points() > width {
+			t.Errorf("an entry starts at %v", x)
+		}
+	}
+	if len(entries) != len(c.Series) {
+		t.Errorf("got %d entries", len(entries))
 	}
 }
 

@@ -19,6 +19,15 @@ const (
 	Dashed
 	Dots
 	Crosses
+	Dotted
+	// Broad is a line to draw another over.
+	Broad
+	// Specks are small dots.
+	Specks
+	// Filled takes each unbroken run of points as the outline of an area.
+	Filled
+	// Shaded covers the whole height between the first and last X of each run.
+	Shaded
 )
 
 // Series is a set of points. A NaN breaks a line.
@@ -66,33 +75,59 @@ func (s Series) Plot(area draw.Canvas, p *plot.Plot) {
 
 // draw draws points that have no break between them.
 func (s Series) draw(area draw.Canvas, run []vg.Point) {
-	if s.joined() && len(run) > 1 {
+	switch {
+	case len(run) == 0:
+	case s.Style == Shaded:
+		area.FillPolygon(s.Color, area.ClipPolygonX(box(run[0].X, run[len(run)-1].X, area.Min.Y, area.Max.Y)))
+	case s.joined() && len(run) > 1:
+		if s.Style == Filled {
+			area.FillPolygon(s.Color, area.ClipPolygonXY(run))
+		}
 		area.StrokeLines(s.lineStyle(), area.ClipLinesXY(run)...)
-		return
-	}
-	glyph := draw.GlyphStyle{Color: s.Color, Radius: 2.4, Shape: draw.CircleGlyph{}}
-	if s.Style == Crosses {
-		glyph.Radius, glyph.Shape = 3, cross{}
-	}
-	for _, point := range run {
-		area.DrawGlyph(glyph, point)
+	default:
+		for _, point := range run {
+			area.DrawGlyph(s.glyphStyle(), point)
+		}
 	}
 }
 
+func box(left, right, bottom, top vg.Length) []vg.Point {
+	return []vg.Point{{X: left, Y: bottom}, {X: right, Y: bottom}, {X: right, Y: top}, {X: left, Y: top}}
+}
+
+func (s Series) glyphStyle() draw.GlyphStyle {
+	switch s.Style {
+	case Crosses:
+		return draw.GlyphStyle{Color: s.Color, Radius: 3, Shape: cross{}}
+	case Specks, Thin:
+		return draw.GlyphStyle{Color: s.Color, Radius: 1.6, Shape: draw.CircleGlyph{}}
+	}
+	return draw.GlyphStyle{Color: s.Color, Radius: 2.4, Shape: draw.CircleGlyph{}}
+}
+
 func (s Series) drawSwatch(area draw.Canvas, left vg.Point, width vg.Length) {
-	if s.joined() {
+	switch {
+	case s.Style == Filled || s.Style == Shaded:
+		area.FillPolygon(s.Color, box(left.X, left.X+width, left.Y-labelSize/2, left.Y+labelSize/2))
+	case s.joined():
 		s.draw(area, []vg.Point{left, left.Add(vg.Point{X: width})})
-	} else {
+	default:
 		s.draw(area, []vg.Point{left.Add(vg.Point{X: width * 3 / 4})})
 	}
 }
 
-func (s Series) joined() bool { return s.Style != Dots && s.Style != Crosses }
+func (s Series) joined() bool {
+	return s.Style != Dots && s.Style != Crosses && s.Style != Specks
+}
 
 func (s Series) lineStyle() draw.LineStyle {
 	switch s.Style {
 	case Thin:
 		return draw.LineStyle{Color: s.Color, Width: 1}
+	case Broad:
+		return draw.LineStyle{Color: s.Color, Width: 3.2}
+	case Dotted:
+		return draw.LineStyle{Color: s.Color, Width: 2, Dashes: []vg.Length{2, 3}}
 	case Dashed:
 		return draw.LineStyle{Color: s.Color, Width: 1.2, Dashes: []vg.Length{5, 3}}
 	}

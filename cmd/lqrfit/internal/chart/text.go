@@ -52,18 +52,24 @@ func (c Chart) drawYLabel(area draw.Canvas, middle vg.Length) {
 	area.FillText(style, vg.Point{X: area.Min.X - margin - labelSize/2, Y: middle}, c.Y.Label)
 }
 
-// drawLegend lists the named series in a row, topmost first, where they can
+// drawLegend lists the named series in rows, topmost first, where they can
 // hide no data. It returns the area that is left below.
 func (c Chart) drawLegend(area draw.Canvas) draw.Canvas {
 	const swatch, gap vg.Length = 18, 4
 	style := textStyle(labelSize)
 	at := vg.Point{X: area.Min.X, Y: area.Max.Y - labelSize/2}
 	for _, s := range slices.Backward(c.Series) {
-		if s.Name != "" {
-			s.drawSwatch(area, at, swatch)
-			area.FillText(style, at.Add(vg.Point{X: swatch + gap}), s.Name)
-			at.X += swatch + style.Width(s.Name) + 4*gap
+		if s.Name == "" {
+			continue
 		}
+		width := swatch + gap + style.Width(s.Name)
+		if at.X > area.Min.X && at.X+width > area.Max.X+margin {
+			area = draw.Crop(area, 0, 0, 0, -labelSize-gap)
+			at = vg.Point{X: area.Min.X, Y: area.Max.Y - labelSize/2}
+		}
+		s.drawSwatch(area, at, swatch)
+		area.FillText(style, at.Add(vg.Point{X: swatch + gap}), s.Name)
+		at.X += width + 4*gap
 	}
 	if at.X == area.Min.X {
 		return area

@@ -6,40 +6,38 @@ import (
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 )
 
-func (f *Fit) imitation() *section {
+// sampleSize is enough points to show a pattern, and few enough for a small page.
+const sampleSize = 300
+
+func (f *Fit) imitation(sample []row) *section {
+	if len(sample) == 0 {
+		return nil
+	}
 	s := &section{Title: "Demonstrations against the policy"}
-	s.note("Each point compares a demonstrated input with the policy's for the same state. " +
-		"They agree on the dashed line; a fit that follows the expert's noise is closer to it, but no better.")
-	if f.Sample.seen < f.Rows {
-		s.note("Demonstrations with no weight are left out.")
+	s.note("Each point compares a demonstrated input with the policy's for the same state, clipped at any limits. They agree on the dashed line.")
+	if f.Expert.Delay > 0 {
+		s.note("The state is the one that the expert answered, %s earlier.", Duration(float64(f.Expert.Delay), f.System.Dt))
 	}
-	if kept := len(f.Sample.rows); kept < f.Sample.seen {
-		s.note("A random sample of %d of the %d demonstrations is drawn.", kept, f.Sample.seen)
+	if len(sample) == sampleSize && sampleSize < f.Log.used {
+		s.note("A random sample of %d of the %d demonstrations is drawn.", sampleSize, f.Log.used)
 	}
-	for i := range first(s, maxPanels, f.System.Inputs, "inputs") {
-		s.draw(f.imitationOf(i))
+	for i := range first(s, f.System.Inputs, "inputs") {
+		s.draw(f.imitationOf(i, sample))
 	}
-	all := f.contenders()
-	slices.Reverse(all)
-	var names []string
-	for _, c := range all {
-		names = append(names, c.name)
-	}
-	s.Tables = append(s.Tables, matrix("RMS error over all demonstrations", names, f.System.Inputs, func(i, j int) float64 { return all[i].RMSError[j] }))
 	return s
 }
 
-func (f *Fit) imitationOf(input int) chart.Chart {
+func (f *Fit) imitationOf(input int, sample []row) chart.Chart {
 	var (
 		series []chart.Series
 		values []float64
 	)
-	u := make([]float64, len(f.System.Inputs))
+	u, limits := make([]float64, len(f.System.Inputs)), f.limitsOf(input)
 	for _, c := range f.contenders() {
 		points := c.points()
-		for _, r := range f.Sample.rows {
+		for _, r := range sample {
 			if c.Policy.At(r.step).Apply(u, r.x) == nil {
-				points.Add(r.u[input], u[input])
+				points.Add(r.u[input], limits.clip(u[input]))
 			}
 		}
 		series, values = append(series, points), slices.Concat(values, points.X, points.Y)

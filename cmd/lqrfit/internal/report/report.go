@@ -7,24 +7,34 @@ import (
 	"cmp"
 	"context"
 	_ "embed" // for the page's template
-	"fmt"
 	"html/template"
 	"image/color"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/lti"
 )
 
 // Fit is a finished fit, with what was seen on the way.
 type Fit struct {
 	System *files.System
 	Method string
-	Rows   int
-	// Plain is the regression to compare Result with, or Result itself.
+	Paper  bool
+	// Plain is the regression to compare Result with, or Result itself. Ridge is its weight there.
 	Result, Plain *fit.Result
+	Ridge         float64
+	// Margins may be nil.
+	Margins *lti.Margins
+	Demands files.Demands
 
-	Sample  *Sample
+	// Expert is the one that the fit allows for. Saturated has the limits found, even if it does not.
+	Expert    fit.Expert
+	Saturated []fit.Saturation
+	// Notes and Warnings are all that the command has said.
+	Notes, Warnings []string
+
+	Log     *Log
 	History *History
 }
 
@@ -37,55 +47,26 @@ func (f *Fit) HTML(ctx context.Context) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	response, err := f.response(ctx)
+	sample, log := f.Log.pairs(f.Expert.Delay, sampleSize), f.wholeLog()
+	response, err := f.response(ctx, sample)
 	if err != nil {
 		return nil, err
 	}
 	var page bytes.Buffer
 	err = layout.Execute(&page, struct {
-		Title    string
-		Verdict  verdict
-		Sections []*section
+		Title             string
+		Verdict           verdict
+		Summary, Sections []*section
 	}{
 		cmp.Or(f.System.Name, "Fitted policy"),
 		f.verdict(),
-		[]*section{f.gain(), f.errorBars(), f.imitation(), f.poles(), response, f.convergence(), f.cost()},
+		[]*section{f.gain(), f.margins()},
+		[]*section{
+			log.section(), log.closeUp(), f.schedule(), f.errorBars(), f.baseline(),
+			f.imitation(sample), f.poles(), response, f.convergence(), f.cost(),
+		},
 	})
 	return page.Bytes(), err
-}
-
-// section is a part of the page. A nil one is left out.
-type section struct {
-	Title  string
-	Notes  []string
-	Panels []template.HTML
-	Tables []table
-}
-
-func (s *section) note(format string, args ...any) {
-	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
-}
-
-// draw adds a panel that fits a phone. Its SVG is trusted because package chart
-// escapes all text.
-func (s *section) draw(c chart.Chart) {
-	const width, height, squareHeight = 270, 210, 290
-	if c.Square {
-		s.Panels = append(s.Panels, template.HTML(c.SVG(width, squareHeight)))
-	} else {
-		s.Panels = append(s.Panels, template.HTML(c.SVG(width, height)))
-	}
-}
-
-// maxPanels bounds the panels of one kind.
-const maxPanels = 6
-
-// first returns at most limit of the items, and notes it if there are more.
-func first[T any](s *section, limit int, items []T, kind string) []T {
-	if len(items) > limit {
-		s.note("Only the first %d of the %d %s are drawn.", limit, len(items), kind)
-	}
-	return items[:min(limit, len(items))]
 }
 
 // contender is a fit as the charts show it.

@@ -7,30 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/chart"
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
+	"github.com/lqrfit/lqrfit/internal/winner"
 	"github.com/lqrfit/lqrfit/lti"
 )
-
-func TestSampleIsBoundedAndUniform(t *testing.T) {
-	const rows = 100_000
-	s, reused := NewSample(1), make([]float64, 1)
-	for i := range rows {
-		reused[0] = float64(i)
-		s.Add(i, reused, reused)
-	}
-	var thirds [3]int
-	for _, r := range s.rows {
-		if r.x[0] != float64(r.step) || r.u[0] != r.x[0] {
-			t.Fatalf("the row %+v was not copied", r)
-		}
-		thirds[3*r.step/rows]++
-	}
-	// A third holds 100, with a deviation of 8.
-	if len(s.rows) != sampleSize || slices.Min(thirds[:]) < 70 {
-		t.Errorf("kept %d rows, and %v from the thirds", len(s.rows), thirds)
-	}
-}
 
 func TestTracesUndoInterleaving(t *testing.T) {
 	var h History
@@ -39,11 +21,33 @@ func TestTracesUndoInterleaving(t *testing.T) {
 		h.Add(fit.Progress{Phase: fit.PhaseADMM, Start: e[0], Iteration: e[1]})
 	}
 	var got [][]float64
-	for _, line := range h.traces(fit.PhaseDescent, objective) {
-		got = append(got, line.Y)
+	for _, start := range h.untangle(fit.PhaseDescent) {
+		got = append(got, start.line(chart.Series{}, objective).Y)
 	}
 	if want := [][]float64{{20, 21}, {30}, {10, 11}}; !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+	h.Won(winner.Start{Phase: string(fit.PhaseDescent), Number: 0, Objective: 29})
+	if won, others := h.traces(fit.PhaseDescent); len(others) != 2 || won.last().Objective != 30 {
+		t.Errorf("%v beat %v", won, others)
+	}
+	if won, _ := h.traces(fit.PhaseADMM); won != nil {
+		t.Errorf("%v won in another phase", won)
+	}
+	h.Won(winner.Start{Phase: string(fit.PhaseADMM), Among: 1})
+	if _, others := h.traces(fit.PhaseADMM); slices.ContainsFunc(others, func(t trace) bool { return t.last().Start == 1 }) {
+		t.Errorf("a start that was called off is among %v", others)
+	}
+}
+
+func TestBarsIgnoreUnits(t *testing.T) {
+	for _, unit := range []float64{1e-9, 1, 1e9} {
+		if b := newBar("x", -2*unit, -4*unit, unit); b.Left != 0 || b.Width != 62.5 || b.Mark != 25 || !b.Open {
+			t.Errorf("in units of %g: %+v", unit, b)
+		}
+	}
+	if b := newBar("x", 0, 0, 0); b.Left != 50 || b.Width != 0 || b.Open {
+		t.Errorf("a fixed entry has %+v", b)
 	}
 }
 

@@ -27,10 +27,10 @@ type run struct {
 	signals *mat.Dense
 }
 
-func (f *Fit) response(ctx context.Context) (*section, error) {
-	s := &section{Title: "Simulated response"}
-	initial, origin := f.initialState()
-	s.note("The loop runs with no disturbance from %s. The scale follows the %s fit; a line that leaves a panel is cut off.", origin, f.Method)
+func (f *Fit) response(ctx context.Context, sample []row) (*section, error) {
+	s := &section{Title: "Simulated response", Folded: len(f.System.States) > mostUnfolded}
+	initial, origin := f.initialState(sample)
+	s.note("The loop runs with no disturbance, delay or limit from %s. The scale follows the %s fit; a line that leaves a panel is cut off.", origin, f.Method)
 	var runs []run
 	steps := f.responseSteps()
 	for _, c := range f.contenders() {
@@ -45,23 +45,23 @@ func (f *Fit) response(ctx context.Context) (*section, error) {
 			runs = append(runs, run{c, signals})
 		}
 	}
-	for j, name := range first(s, maxPanels, f.System.States, "states") {
+	for j, name := range first(s, f.System.States, "states") {
 		s.draw(f.responseOf(name, j, runs))
 	}
-	for j, name := range first(s, maxPanels, f.System.Inputs, "inputs") {
+	for j, name := range first(s, f.System.Inputs, "inputs") {
 		s.draw(f.responseOf(name+" (input)", len(initial)+j, runs))
 	}
 	return s, nil
 }
 
 // initialState returns a state with a response worth seeing, and its description.
-func (f *Fit) initialState() (x []float64, origin string) {
+func (f *Fit) initialState(sample []row) (x []float64, origin string) {
 	rest := make([]float64, len(f.System.States))
 	if point := f.Result.OperatingPoint; point != nil {
 		rest = slices.Clone(point.State)
 	}
 	distance := func(r row) float64 { return floats.Distance(r.x, rest, 2) }
-	moved := slices.DeleteFunc(slices.Clone(f.Sample.rows), func(r row) bool { return distance(r) == 0 })
+	moved := slices.DeleteFunc(slices.Clone(sample), func(r row) bool { return distance(r) == 0 })
 	if len(moved) == 0 {
 		floats.AddConst(1, rest)
 		return rest, "one unit off rest in every state"
@@ -102,7 +102,7 @@ func simulate(ctx context.Context, plant *lti.Plant, policy *lti.Policy, s lti.S
 func (f *Fit) responseOf(title string, signal int, runs []run) chart.Chart {
 	c := chart.Chart{Title: title, X: chart.Axis{Label: "step", Whole: true}}
 	if f.System.Dt > 0 {
-		c.X = chart.Axis{Label: "time"}
+		c.X = chart.Axis{Label: "time (s)"}
 	}
 	var all, ours []float64
 	for _, r := range runs {
@@ -118,10 +118,7 @@ func (f *Fit) responseOf(title string, signal int, runs []run) chart.Chart {
 		c.Series = append(c.Series, line)
 	}
 	// A response that diverges would flatten the other, so it gets limited room.
-	low, high := chart.Extent(ours)
-	lowest, highest := chart.Extent(all)
-	room := cmp.Or(high-low, math.Abs(high), 1)
-	c.Y.Min, c.Y.Max = max(lowest, low-room), min(highest, high+room)
+	c.Y.Min, c.Y.Max, _ = scale(ours, all)
 	return c
 }
 

@@ -12,29 +12,30 @@ type table struct {
 	Rows    [][]string
 }
 
-// maxSide bounds the rows and the columns of a table.
-const maxSide = 60
+// A matrix with more than widestTable columns is cut into blocks, which wrap in any window.
+const widestTable, blockWidth = 5, 4
 
-// grid returns the table with the given labels and cells.
-func grid(caption string, rows, columns []string, cell func(i, j int) string) table {
-	if len(rows) > maxSide || len(columns) > maxSide {
-		caption += fmt.Sprintf(" (the first %d rows and columns at most; --json has them all)", maxSide)
-		rows, columns = rows[:min(len(rows), maxSide)], columns[:min(len(columns), maxSide)]
+// matrix returns the tables that show every entry.
+func matrix(caption string, rows, columns []string, at func(i, j int) float64) (blocks []table) {
+	width := blockWidth
+	if len(columns) <= widestTable {
+		width = widestTable
 	}
-	t := table{Caption: caption, Header: columns}
-	for i, label := range rows {
-		cells := []string{label}
-		for j := range columns {
-			cells = append(cells, cell(i, j))
+	for from := 0; from < len(columns); from += width {
+		t := table{Caption: caption, Header: columns[from:min(from+width, len(columns))]}
+		if from > 0 && caption != "" {
+			t.Caption += ", continued"
 		}
-		t.Rows = append(t.Rows, cells)
+		for i, label := range rows {
+			cells := []string{label}
+			for j := range t.Header {
+				cells = append(cells, Number(at(i, from+j)))
+			}
+			t.Rows = append(t.Rows, cells)
+		}
+		blocks = append(blocks, t)
 	}
-	return t
-}
-
-// matrix is grid for numbers.
-func matrix(caption string, rows, columns []string, at func(i, j int) float64) table {
-	return grid(caption, rows, columns, func(i, j int) string { return Number(at(i, j)) })
+	return blocks
 }
 
 // Number is a figure as a person reads it.

@@ -1,52 +1,95 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/lqrfit/lqrfit/fit"
+	"github.com/lqrfit/lqrfit/lti"
+)
+
+// level is how far a policy can be trusted. It is a class of the page's style sheet.
+type level string
+
+const (
+	sound    level = "sound"
+	doubtful level = "doubtful"
+	unstable level = "unstable"
 )
 
 // verdict opens the page.
 type verdict struct {
+	Level            level
 	Headline, Detail string
-	Unstable         bool
 	Warnings         []string
-	Comparison       table
 }
 
 func (f *Fit) verdict() verdict {
-	r := f.Result
-	v := verdict{
-		Detail:     fmt.Sprintf("Method: %s. Demonstrations: %d. Backend: %s. Stopped: %s.", f.Method, f.Rows, r.Backend, r.Stop),
-		Comparison: f.comparison(),
-	}
-	switch horizon, certified := f.System.Plant.Horizon(), r.P != nil; {
+	r, horizon := f.Result, f.System.Plant.Horizon()
+	v := verdict{Level: doubtful, Warnings: f.Warnings}
+	claim := "This policy is stable, and optimal for the cost below."
+	switch certified := r.P != nil; {
 	case horizon > 0 && certified:
-		v.Headline = fmt.Sprintf("This policy is optimal over its %d steps for the cost below.", horizon)
+		claim = fmt.Sprintf("This policy is optimal over its %d steps for the cost below.", horizon)
 	case horizon > 0:
-		v.Headline = fmt.Sprintf("This policy is a plain regression over %d steps, with no proof that it is optimal.", horizon)
-	case certified:
-		v.Headline = "This policy is stable, and optimal for the cost below."
-	case r.Stable:
-		v.Headline = "This policy is stable, but a plain regression has no proof that it is optimal."
+		claim = fmt.Sprintf("This policy is a plain regression over %d steps, with no proof that it is optimal.", horizon)
+	case !certified:
+		claim = "This policy is stable, but a plain regression has no proof that it is optimal."
+	}
+	details := []string{f.provenance(), f.robustness()}
+	switch {
+	case horizon == 0 && !r.Stable:
+		v.Level, v.Headline = unstable, "This policy is unstable: do not deploy it."
+	case len(v.Warnings) > 0:
+		v.Headline = fmt.Sprintf("This policy has %s to resolve before you deploy it.", plural(len(v.Warnings), "warning"))
+		details = slices.Insert(details, 0, "On the model as given, "+strings.Replace(claim, "This policy", "it", 1))
+	case r.Stop == fit.Stalled:
+		v.Headline, details = "The search broke down, so a much better fit may exist.", slices.Insert(details, 0, claim)
+	case !f.diagnosed():
+		v.Headline, details = claim, append(details, "This kind of fit does not check how well the policy explains the log, so judge that from the plots.")
+	case horizon == 0 && f.Margins == nil:
+		v.Headline = claim
 	default:
-		v.Headline, v.Unstable = "This policy is unstable: do not deploy it.", true
+		v.Level, v.Headline, details = sound, claim, append(details, "There are no warnings.")
 	}
-	for _, w := range r.Warnings {
-		v.Warnings = append(v.Warnings, w.Message)
-	}
+	v.Detail = strings.Join(slices.DeleteFunc(details, func(text string) bool { return text == "" }), " ")
 	return v
 }
 
-func (f *Fit) comparison() table {
-	t := table{Header: []string{"closed loop", "spectral radius", "objective"}}
-	for _, c := range slices.Backward(f.contenders()) {
-		loop := "unstable"
-		if f.System.Plant.Horizon() > 0 {
-			loop = "finite"
-		} else if c.Stable {
-			loop = "stable"
-		}
-		t.Rows = append(t.Rows, []string{c.name, loop, Magnitude(c.SpectralRadius), Number(c.Objective)})
+// diagnosed reports whether the fit held its policy against the log, which takes the most probable cost.
+func (f *Fit) diagnosed() bool {
+	return !f.Paper && (f.ran(fit.PhaseDescent) || f.ran(fit.PhaseMode))
+}
+
+func (f *Fit) ran(phase fit.Phase) bool { return slices.Contains(f.Result.Phases, phase) }
+
+func (f *Fit) provenance() string {
+	method := f.Method
+	if f.Paper {
+		method += " --paper"
 	}
-	return t
+	if f.Method == "admm" && !f.ran(fit.PhaseADMM) {
+		method = "the default method, which here ran no ADMM"
+	}
+	return fmt.Sprintf("It was fitted to a log of %s by %s.", plural(f.Log.used, "demonstration"), method)
+}
+
+func (f *Fit) robustness() string {
+	if f.Margins == nil {
+		if f.System.Plant.Horizon() == 0 && f.Result.Stable {
+			return "Its margins are not known."
+		}
+		return ""
+	}
+	weakest := slices.MinFunc(f.Margins.Inputs, func(a, b lti.InputMargins) int { return cmp.Compare(a.Disk, b.Disk) })
+	return fmt.Sprintf("Its least disk margin is %.2g.", weakest.Disk)
+}
+
+func plural(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(count, " ", noun)
 }

@@ -14,6 +14,9 @@ type Cursor struct{ r *reader }
 // with no header between them and no row left out.
 func (c *Cursor) Follows() bool { return c.r.follows }
 
+// Skipped counts the bad rows of this table that came before the row.
+func (c *Cursor) Skipped() int { return c.r.skipped.count }
+
 // Others returns the naming that suits the table best, and a title for each
 // column: "" for one that the naming takes, and one such as $3 for one that has
 // no title of its own.

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+)
+
+// scrutiny watches a log go by, for reasons to doubt any fit of it.
+type scrutiny struct {
+	system    *files.System
+	found     *findings
+	diagnosis diagnosis
+	stretch   longestStretch
+}
+
+func newScrutiny(f *problemFlags, system *files.System) *scrutiny {
+	return &scrutiny{
+		system: system, found: &f.found, stretch: longestStretch{plant: system.Plant},
+		diagnosis: diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine, written: f.demos.description},
+	}
+}
+
+func (s *scrutiny) add(d *demonstration) {
+	s.stretch.add(d)
+	s.diagnosis.add(d)
+}
+
+// doubts returns those about the log's description, its expert and its plant.
+func (s *scrutiny) doubts(ctx context.Context) []string {
+	doubts := slices.Concat(s.diagnosis.warnings(ctx), s.found.doubts)
+	if doubt := s.stretch.longest.Doubt(s.system.States, s.system.Inputs); doubt != "" {
+		doubts = append(doubts, doubt)
+	}
+	return doubts
+}
