@@ -13,16 +13,38 @@ var sizeAxis = chart.Axis{Label: "number of demonstrations", Whole: true}
 
 // CostFigure returns an SVG file of the expected cost against the size.
 func (r *Result) CostFigure() []byte {
+	whole := r.costChart()
+	return chart.Stack(figureWidth, 540, whole, r.nearOptimal(whole))
+}
+
+func (r *Result) costChart() chart.Chart {
 	c := chart.Chart{
-		Title:  r.Title + ": cost of the learned policy, averaged over the stable runs",
-		X:      sizeAxis,
-		Y:      chart.Axis{Label: "expected cost (log scale)", Log: true},
-		Series: []chart.Series{r.level("optimal", r.Optimal, chart.Ink), r.level("noisy expert", r.Expert, chart.Grey)},
+		Title: r.Title + ": cost of the learned policy, averaged over the stable runs",
+		X:     sizeAxis,
+		Y:     chart.Axis{Label: "expected cost (log scale)", Log: true},
+		Series: []chart.Series{
+			r.level("optimal", r.Optimal, chart.Ink, chart.Thin),
+			r.level("noisy expert", r.Expert, chart.Purple, chart.Dotted),
+		},
 	}
 	for i := range r.Curves {
 		c.Series = append(c.Series, r.costs(i)...)
 	}
-	return c.SVG(figureWidth, 330)
+	return c
+}
+
+// nearOptimal magnifies the foot of the chart, where the worst costs would flatten the good ones.
+func (r *Result) nearOptimal(whole chart.Chart) chart.Chart {
+	const top = 60
+	c := chart.Chart{Title: "The same, close to the optimum", X: sizeAxis, Y: chart.Axis{Label: "cost above the optimal (%)", Max: top}}
+	for _, s := range whole.Series {
+		excess := chart.Series{Color: s.Color, Style: s.Style}
+		for i, cost := range s.Y {
+			excess.Add(s.X[i], 100*(cost/r.Optimal-1))
+		}
+		c.Series = append(c.Series, excess)
+	}
+	return c
 }
 
 // costs returns a method's line, with a mark wherever the mean leaves runs out.
@@ -46,8 +68,8 @@ func (r *Result) costs(method int) []chart.Series {
 	return []chart.Series{marks, line}
 }
 
-func (r *Result) level(name string, cost float64, shade color.Color) chart.Series {
-	s := chart.Series{Name: name, Color: shade, Style: chart.Dashed}
+func (r *Result) level(name string, cost float64, shade color.Color, style chart.Style) chart.Series {
+	s := chart.Series{Name: name, Color: shade, Style: style}
 	s.Add(0, cost)
 	s.Add(float64(slices.Max(r.Sizes)), cost)
 	return s
