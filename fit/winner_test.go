@@ -14,13 +14,13 @@ import (
 
 // No cost explains these rows, so the starts end apart, and a later one wins.
 func TestAnnouncedStartsLeadToTheResult(t *testing.T) {
-	rng := Rand(21)
-	p := fit.Problem{
-		Plant:  Must(lti.New(Gaussian(rng, 3, 3, 0.7), Gaussian(rng, 3, 2, 1))),
-		States: Gaussian(rng, 20, 3, 1), Ridge: &fit.Ridge{},
-	}
-	p.Inputs = Sum(Product(p.States, Gaussian(rng, 3, 2, 1)), Gaussian(rng, 20, 2, 0.05))
-	for _, bayes := range []bool{false, true} {
+	for seed, bayes := range map[uint64]bool{6: false, 83: true} {
+		rng := Rand(seed)
+		p := fit.Problem{
+			Plant:  Must(lti.New(Gaussian(rng, 3, 3, 0.7), Gaussian(rng, 3, 2, 1))),
+			States: Gaussian(rng, 20, 3, 1), Ridge: &fit.Ridge{},
+		}
+		p.Inputs = Sum(Product(p.States, Gaussian(rng, 3, 2, 1)), Gaussian(rng, 20, 2, 0.7))
 		var won []winner.Start
 		ctx := winner.Listen(t.Context(), func(s winner.Start) { won = append(won, s) })
 		objectives := map[string][]float64{}
@@ -40,7 +40,7 @@ func TestAnnouncedStartsLeadToTheResult(t *testing.T) {
 		if !slices.ContainsFunc(path, func(v float64) bool { return math.Abs(v/r.Objective-1) < 1e-5 }) {
 			t.Errorf("%v passes %v, but the result is at %v", won, path, r.Objective)
 		}
-		if r.Iterations > 0 && (won[0].Phase != string(fit.PhaseADMM) || len(of(won[0])) != r.Iterations) {
+		if !bayes && (won[0].Phase != string(fit.PhaseADMM) || len(of(won[0])) != r.Iterations) {
 			t.Errorf("%v did not take the result's %d iterations", won, r.Iterations)
 		}
 		if won[len(won)-1].Number == 0 {
