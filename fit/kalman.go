@@ -116,7 +116,11 @@ func (s *search) run(ctx context.Context) (best *candidate, err error) {
 func (s *search) unconstrained(ctx context.Context) (*candidate, error) {
 	if s.md.Form.CrossTerm {
 		if proof, err := certify.Stabilizing(ctx, s.md, s.regression.Gains); err == nil {
-			return &candidate{proof: proof, stop: model.Converged}, nil
+			c := &candidate{proof: proof, stop: model.Converged}
+			if !s.settings.Paper {
+				c.findings = diagnoseRegression(finishing(ctx, s.settings.BestEffort), s.md, s.regression)
+			}
+			return c, nil
 		}
 	}
 	if s.settings.Paper {

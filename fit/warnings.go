@@ -11,6 +11,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/fit/internal/descent"
 	"github.com/lqrfit/lqrfit/fit/internal/model"
+	"github.com/lqrfit/lqrfit/fit/internal/regress"
 )
 
 // findings are the reasons to doubt a result.
@@ -19,39 +20,57 @@ type findings struct {
 	unexcited []int
 }
 
+func (f *findings) warn(kind WarningKind, format string, args ...any) {
+	f.warnings = append(f.warnings, Warning{kind, fmt.Sprintf(format, args...)})
+}
+
 // diagnose holds the most probable cost against the demonstrations.
 func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *descent.Mode) (f findings) {
-	warn := func(kind WarningKind, format string, args ...any) {
-		f.warnings = append(f.warnings, Warning{kind, fmt.Sprintf(format, args...)})
-	}
 	e, g := mode.Evidence, mode.Estimate.Gains
-	explained := e.Explained(g)
 	if e.FarWorse(g) {
-		warn(NotLQRLike, "plain regression explains the demonstrations far better%s: %s",
-			misses(e.Explained(e.Plain), explained), whyFarWorse(md, e.Plain))
+		f.warn(NotLQRLike, "plain regression explains the demonstrations far better%s: %s",
+			misses(e.Explained(e.Plain), e.Explained(g)), whyFarWorse(md, e.Plain))
 	}
 	if mode.Collapsed(ctx, md) {
-		warn(MinimumEnergy, "the fit is close to the minimum-energy gain, which does no more than stabilise the plant. "+
+		f.warn(MinimumEnergy, "the fit is close to the minimum-energy gain, which does no more than stabilise the plant. "+
 			"Unless inputs are very dear, it has collapsed: look for saturated inputs, a set point or a flipped sign")
 	}
-	// The inputs together leave twice as much as they explain, or one is all but unexplained.
+	f.checkExplained(e.Explained(g))
+	if !md.Finite() {
+		f.checkExcited(e.Unexcited(g, prior.Reach), "rests on the prior")
+	}
+	if mode.Stop != model.Converged {
+		f.warn(NotConverged, "the search for the most probable cost reached its iteration limit, so the policy may be short of the best")
+	}
+	return f
+}
+
+// diagnoseRegression is diagnose for a policy that is the regression's own gain.
+func diagnoseRegression(ctx context.Context, md *model.Model, r *regress.Regression) (f findings) {
+	e := regress.NewEvidence(md, r, r.Noise)
+	f.checkExplained(e.Explained(r.Gains))
+	f.checkExcited(e.Unexcited(r.Gains, descent.NewPrior(ctx, md, r, nil, nil).Reach), "is little better than a guess")
+	return f
+}
+
+// checkExplained warns if the inputs together leave twice as much as they explain,
+// or one is all but unexplained.
+func (f *findings) checkExplained(explained []float64) {
 	const little, nextToNothing = 1.0 / 3, 0.05
 	const why = "mostly noise, or driven by something other than these states"
 	if mean, worst := stat.Mean(explained, nil), floats.MinIdx(explained); mean < little {
-		warn(PoorFit, "the policy explains only %.0f%% of the demonstrated inputs: they are %s", 100*mean, why)
+		f.warn(PoorFit, "the policy explains only %.0f%% of the demonstrated inputs: they are %s", 100*mean, why)
 	} else if explained[worst] < nextToNothing {
-		warn(PoorFit, "the policy explains only %.0f%% of input %d: it is %s", 100*explained[worst], worst+1, why)
+		f.warn(PoorFit, "the policy explains only %.0f%% of input %d: it is %s", 100*explained[worst], worst+1, why)
 	}
-	if !md.Finite() {
-		f.unexcited = e.Unexcited(g, prior.Reach)
+}
+
+func (f *findings) checkExcited(unexcited []int, consequence string) {
+	f.unexcited = unexcited
+	if unexcited != nil {
+		f.warn(NotExcited, "the demonstrations do not excite %s enough to fix the gain, which there %s: add rows in which each moves on its own",
+			listStates(unexcited), consequence)
 	}
-	if f.unexcited != nil {
-		warn(NotExcited, "the demonstrations do not excite %s enough to fix the gain, which there rests on the prior: add rows in which each moves on its own", listStates(f.unexcited))
-	}
-	if mode.Stop != model.Converged {
-		warn(NotConverged, "the search for the most probable cost reached its iteration limit, so the policy may be short of the best")
-	}
-	return f
 }
 
 // misses compares the shares of the logged inputs that two gains explain. Under a model of

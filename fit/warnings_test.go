@@ -7,8 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/lqrfit/lqrfit/fit"
 	. "github.com/lqrfit/lqrfit/internal/testkit"
+	"github.com/lqrfit/lqrfit/lti"
 )
 
 func TestNamesTheStatesThatWereNotExcited(t *testing.T) {
@@ -107,5 +110,22 @@ func TestProportionalNoiseSeldomBlamesTheExpert(t *testing.T) {
 	}
 	if blamed > 4 {
 		t.Errorf("%d of 100 fits blame the expert", blamed)
+	}
+}
+
+// With a cross term, a stable regression is the answer, and no search runs.
+func TestStableRegressionIsHeldAgainstTheData(t *testing.T) {
+	for want, spoil := range map[fit.WarningKind]func(x, u *mat.Dense){
+		"":             func(_, _ *mat.Dense) {},
+		fit.NotExcited: func(x, _ *mat.Dense) { x.SetCol(1, make([]float64, 200)) },
+		fit.PoorFit:    func(_, u *mat.Dense) { u.Copy(Gaussian(Rand(3), 200, 1, 1)) },
+	} {
+		x, b := Gaussian(Rand(1), 200, 2, 1), Rows{{1}, {1}}.Dense()
+		u := Sum(Product(x, Rows{{-0.3}, {0.2}}.Dense()), Gaussian(Rand(2), 200, 1, 0.01))
+		spoil(x, u)
+		r := Must(byDefault(t.Context(), fit.Problem{Plant: Must(lti.New(Diagonal(0.5, 0.2), b)), States: x, Inputs: u, Cost: fit.Cost{CrossTerm: true}}))
+		if r.Descended || (want == "") != (r.Warnings == nil) || want != "" && !warned(r, want) {
+			t.Errorf("want %q with no descent, got %v after %v", want, r.Warnings, r.Phases)
+		}
 	}
 }

@@ -163,7 +163,7 @@ func TestReportVerdict(t *testing.T) {
 		{sound + " --method bayes", "sound", "no warnings"},
 		{sound + " --method plain", "doubtful", "no proof"},
 		{sound + " --paper", "doubtful", "does not check"},
-		{sound + " --cross-term", "doubtful", "does not check"},
+		{sound + " --cross-term", "sound", "There are no warnings"},
 		{"fit --system negated.json --demos d.csv", "doubtful", "sign"},
 		{"fit --system steep.json --demos steep.csv", "doubtful", "fragile"},
 		{"fit --system slip.json --demos d.csv", "doubtful", "horizn"},

@@ -87,7 +87,7 @@ func (s *series) whiten(l *law, feedback []float64) (sum score) {
 // lacks the term for the scale.
 func (s *series) filter(l *law, feedback []float64) (sum score) {
 	w, colour := &s.scratch, floats.Sum(l.colour())
-	var lastError, lastVariance float64 // the variance is in squared scales
+	var lastError, lastVariance float64              // the variance is in squared scales
 	first, logs := max(l.delay, l.from-l.order), 0.0 // logs are of the free rows' deviations, in scales
 	clear(w.deviation)
 	clear(w.root)

@@ -58,10 +58,8 @@ func (f *Fit) verdict() verdict {
 	return v
 }
 
-// diagnosed reports whether the fit held its policy against the log, which takes the most probable cost.
-func (f *Fit) diagnosed() bool {
-	return !f.Paper && (f.ran(fit.PhaseDescent) || f.ran(fit.PhaseMode))
-}
+// diagnosed reports whether the fit held its policy against the log.
+func (f *Fit) diagnosed() bool { return !f.Paper && f.Result.P != nil }
 
 func (f *Fit) ran(phase fit.Phase) bool { return slices.Contains(f.Result.Phases, phase) }
 
