@@ -62,7 +62,7 @@ func (o *outcome) describe(p *page) {
 		p.line("The descent ran without ADMM's starts, which are for smaller problems.")
 	}
 	if o.expert.CheckBlocks || o.expert.NoiseOrder > 0 || o.expert.SensorNoise {
-		p.line("They are worth about %.0f independent ones.", r.EffectiveRows)
+		p.line("As independent rows, they are worth about %.0f.", r.EffectiveRows)
 	}
 	p.policy(s, r.Policy)
 	if u := r.Uncertainty; u != nil {
@@ -70,7 +70,7 @@ func (o *outcome) describe(p *page) {
 		p.matrix(u.Low, s.Inputs, s.States)
 		p.line("to")
 		p.matrix(u.High, s.Inputs, s.States)
-		p.line("Expected cost above the expert's optimum: %.1f%% on average.", 100*u.ExcessCost)
+		p.line("Expected cost above the expert's optimum: %s on average.", report.Percent(u.ExcessCost))
 	}
 	p.poles(s.Plant, r.Policy)
 	p.margins(o.margins, s)

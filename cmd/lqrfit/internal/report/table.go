@@ -41,6 +41,14 @@ func matrix(caption string, rows, columns []string, at func(i, j int) float64) (
 // Number is a figure as a person reads it.
 func Number(v float64) string { return fmt.Sprintf("%.5g", v+0) }
 
+// Percent spells a share, and never rounds one to nothing.
+func Percent(share float64) string {
+	if share < 0.001 {
+		return "under 0.1%"
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}
+
 // Magnitude has enough digits to tell a pole's magnitude from 1.
 func Magnitude(v float64) string {
 	if math.Abs(v-1) < 1e-4 {
