@@ -46,7 +46,7 @@ type Verdict struct {
 
 // Check finds a cost xᵀQx + uᵀRu for which u = gain·x is the optimal stable
 // policy, or says why there is none. A yes is always proved by its certificate.
-// It takes plants of the size that [Kalman] takes, with no horizon.
+// The plant must have no horizon, and at most 36 states and inputs together.
 func Check(ctx context.Context, plant *lti.Plant, gain mat.Matrix, settings *CheckSettings) (*Verdict, error) {
 	s := *cmp.Or(settings, &CheckSettings{})
 	backend, err := s.Backend.resolved()

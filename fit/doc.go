@@ -14,8 +14,8 @@
 // Barratt, McCauley, Sadigh, Sindhwani and Boyd, "Fitting a Linear Control
 // Policy to Demonstrations with a Kalman Constraint", arXiv:2001.07572.
 // By default a prior on the cost settles what few pairs leave open. [Bayes]
-// averages over that prior, for cheaper policies, error bars, and the reach of a
-// hundred states. [Check] asks whether a given gain is optimal.
+// averages over that prior, which gives error bars and, from very few pairs,
+// cheaper policies. [Check] asks whether a given gain is optimal.
 //
 // [InferExpert] finds whether a log in time order shows saturation, a delay, or
 // coloured or sensor noise, for any of the methods to allow for. [Robustness]

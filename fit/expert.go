@@ -34,8 +34,8 @@ type Expert struct {
 	// SensorNoise says that the logged states have white noise, of any size, that the
 	// expert did not see. Earlier rows then serve as instruments for them.
 	SensorNoise bool
-	// CheckBlocks allows for errors that none of the above describes. The rows then
-	// count for no more than six consecutive blocks of them agree about the gain.
+	// CheckBlocks allows for errors that none of the above describes. The log is cut into
+	// six blocks, and the gain is taken to be no more certain than their agreement shows.
 	CheckBlocks bool
 }
 

@@ -41,7 +41,7 @@ x'Qx + u'Ru. Both "yes" and "no" are answers, and exit with 0.`,
 		RunE:    action(f.run),
 	}
 	f.addSystem(cmd)
-	fileFlag(cmd, &f.policy, "policy", "a JSON `file` with the gain \"K\", for u = Kx (required)", true)
+	fileFlag(cmd, &f.policy, "policy", "a JSON, .mat or NumPy `file` with the gain \"K\", for u = Kx (required)", true)
 	cmd.Flags().Float64Var(&f.settings.Tolerance, "tolerance", 1e-3, "the relative error allowed in each entry of K; the default suits four digits")
 	backendFlag(cmd, &f.settings.Backend)
 	f.addJSON(cmd)

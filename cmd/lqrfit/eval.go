@@ -39,13 +39,14 @@ func evalCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "eval --system S.json --policy P.json",
 		Short: "Give a policy's stability, margins, exact cost and error on demonstrations",
-		Long: `Give a policy's stability and its exact expected cost under the system file's
-Q, R, S and W. A missing Q, R or W is taken to be the identity.`,
+		Long: `Give a policy's stability, its margins, and its exact expected cost under the
+system file's Q, R, S and W. A missing Q, R or W is taken to be the identity.
+With --demos, also give its error on those demonstrations.`,
 		Example: "  lqrfit eval --system plant.json --policy policy.json --demos held-out.csv",
 		RunE:    action(f.run),
 	}
 	f.addSystem(cmd)
-	fileFlag(cmd, &f.policy, "policy", `a JSON `+"`file`"+` with the gain "K", for u = Kx (required)`, true)
+	fileFlag(cmd, &f.policy, "policy", "a JSON, .mat or NumPy `file` with the gain \"K\", for u = Kx (required)", true)
 	f.demos.add(cmd)
 	cmd.Flags().Var(&f.delay, "delay", "the `steps` by which the expert reacts late (default as the policy records)")
 	f.addJSON(cmd)

@@ -37,7 +37,7 @@ func experimentCommand() *cobra.Command {
 		Short: "Repeat the paper's experiments",
 		Long: `Repeat the experiments of Palan et al., arXiv:2001.07572, on generated data.
 Each fits N noisy demonstrations by plain regression, by ADMM as published
-(paper), by the default ADMM and by bayes, and gives the policies' exact costs.`,
+(paper), by the default (admm) and by bayes, and gives the policies' exact costs.`,
 		Example: `  lqrfit experiment small --sizes 2,5,20 --runs 3
   lqrfit experiment all -o figures`,
 		RunE: action(f.run),

@@ -52,7 +52,7 @@ logs.`,
 	}
 	flags := cmd.Flags()
 	f.addSystem(cmd)
-	fileFlag(cmd, &f.policy, "policy", "the policy to follow, as a JSON `file`", false)
+	fileFlag(cmd, &f.policy, "policy", "the policy to follow, as a JSON, .mat or NumPy `file`", false)
 	flags.IntVar(&f.simulation.Steps, "steps", 0, "the steps of a run (default 100, or the horizon)")
 	flags.IntVar(&f.runs, "runs", 1, "the number of runs")
 	flags.Float64SliceVar(&f.simulation.Initial, "initial", nil, "the first `state` (default a draw of the disturbance)")

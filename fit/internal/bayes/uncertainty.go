@@ -87,7 +87,7 @@ func interval(values []float64, chains float64) (low, high float64) {
 }
 
 // excessCost returns the geometric mean over the draws of the cost of k over the
-// optimal cost, less one, for a disturbance of covariance I in the typical frame.
+// optimal cost, less one, for a disturbance of covariance I in the typical scaling.
 func (p *Posterior) excessCost(ctx context.Context, draws []*draw, k *dense.Matrix) (mean float64) {
 	md := p.given
 	loop, lyapunov := md.Typical.NewLoop(0), dare.NewLyapunov(md.N)

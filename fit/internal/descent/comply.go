@@ -23,7 +23,7 @@ const (
 
 // Comply returns the most probable cost that it can reach whose gain meets the model's
 // bounds and demands, or else the one that comes nearest. It returns nil if the Riccati
-// equation fails at the start. The fit without the demands has the gains free.
+// equation fails at the start. Free holds the gains of the fit without the demands.
 //
 // It is the quadratic penalty method. In turns, it stiffens the penalty until the
 // demands are met, and gives the data more weight until they have their own.

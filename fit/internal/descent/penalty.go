@@ -31,7 +31,7 @@ type demands struct {
 	rounding float64         // the width for their violations
 }
 
-// newDemands returns those of md, for a search that follows a fit with the gains free.
+// newDemands returns those of md, given the gains of the fit without them.
 func newDemands(md *model.Model, free model.Gains) *demands {
 	s, own := md.Typical, demandedPlant{a: md.Typical.A[0], b: md.Typical.B[0], limit: math.Inf(1)}
 	if r := md.Demands.MaxRadius; r > 0 {
