@@ -93,9 +93,6 @@ func (e *Excerpt) thin() {
 // Len returns the number of rows kept.
 func (e *Excerpt) Len() int { return len(e.numbers) }
 
-// Seen returns the number of rows in the log. The excerpt is whole if that is Len.
-func (e *Excerpt) Seen() int { return e.seen }
-
 // Row returns the i-th row kept. Like the results of Columns, Numbers and
 // Starts, it is a view that holds until the next Add.
 func (e *Excerpt) Row(i int) []float64 { return e.values[i*e.width : (i+1)*e.width : (i+1)*e.width] }

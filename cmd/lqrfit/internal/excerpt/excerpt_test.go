@@ -15,8 +15,8 @@ func TestExcerpt(t *testing.T) {
 				e.Add(i%run != 0)
 			}
 		}
-		if e.Seen() != c.rows || e.Len() > capacity || c.rows <= capacity && e.Len() != c.rows || c.rows > capacity && 5*e.Len() < 2*capacity {
-			t.Errorf("%+v: kept %d of %d rows", c, e.Len(), e.Seen())
+		if e.seen != c.rows || e.Len() > capacity || c.rows <= capacity && e.Len() != c.rows || c.rows > capacity && 5*e.Len() < 2*capacity {
+			t.Errorf("%+v: kept %d of %d rows", c, e.Len(), e.seen)
 		}
 		last, gap := -1, 0
 		for i, number := range e.Numbers() {

@@ -87,6 +87,3 @@ func (p *Peaks) Span() int { return p.span }
 
 // Row returns the i-th row kept, as a view that holds until the next Add.
 func (p *Peaks) Row(i int) []float64 { return p.values[i*p.width : (i+1)*p.width : (i+1)*p.width] }
-
-// Number returns the place in the log, from 0, of the i-th row kept.
-func (p *Peaks) Number(i int) int { return p.numbers[i] }

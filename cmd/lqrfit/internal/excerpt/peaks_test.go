@@ -25,9 +25,9 @@ func TestPeaksKeepTheExtremesOfEverySpan(t *testing.T) {
 	}
 	kept := map[int]bool{}
 	for i := range p.Len() {
-		kept[p.Number(i)] = true
-		if p.Row(i)[2] != float64(p.Number(i)) {
-			t.Fatalf("row %d is %v", p.Number(i), p.Row(i))
+		kept[p.numbers[i]] = true
+		if p.Row(i)[2] != float64(p.numbers[i]) {
+			t.Fatalf("row %d is %v", p.numbers[i], p.Row(i))
 		}
 	}
 	if p.Span() > rows/40 {

@@ -251,14 +251,6 @@ func TestStatedDecimalMark(t *testing.T) {
 	}
 }
 
-func TestCSVReadsBack(t *testing.T) {
-	names, row := []string{"=x", "-y", `a,"b"`}, []float64{math.Pi, -1e-300, 1.234}
-	got, report, err := readText(t, string(Must(CSV(names, [][]float64{row}))), Spec{Namings: [][]string{names}, NamesOnly: true})
-	if err != nil || !slices.Equal(got, row) || report.Warnings != nil {
-		t.Errorf("got %v, %+v, %v", got, report, err)
-	}
-}
-
 // endless repeats a row for ever.
 type endless struct{}
 

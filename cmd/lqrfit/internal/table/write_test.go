@@ -1,14 +1,20 @@
 package table
 
-import "bytes"
+import (
+	"bytes"
+	"math"
+	"slices"
+	"testing"
+)
 
-// CSV returns a whole table as it would be written.
-func CSV(header []string, rows [][]float64) ([]byte, error) {
-	var first bytes.Buffer
-	err := WriteHeader(&first, header)
-	text := first.Bytes()
-	for _, row := range rows {
-		text = AppendRow(text, row)
+func TestCSVReadsBack(t *testing.T) {
+	names, row := []string{"=x", "-y", `a,"b"`}, []float64{math.Pi, -1e-300, 1.234}
+	var header bytes.Buffer
+	if err := WriteHeader(&header, names); err != nil {
+		t.Fatal(err)
 	}
-	return text, err
+	got, report, err := readText(t, string(AppendRow(header.Bytes(), row)), Spec{Namings: [][]string{names}, NamesOnly: true})
+	if err != nil || !slices.Equal(got, row) || report.Warnings != nil {
+		t.Errorf("got %v, %+v, %v", got, report, err)
+	}
 }
