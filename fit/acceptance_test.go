@@ -96,7 +96,8 @@ func TestDrivingLogs(t *testing.T) {
 			t.Errorf("plain objective %v, want %v", got, wantPlain)
 		}
 		got := byDefault.certified(t, p).Objective
-		if t.Logf("objective over best known: %.4f", got/best); got > 1.02*best {
+		t.Logf("objective over best known: %.4f", got/best)
+		if got > 1.02*best {
 			t.Error("want at most 1.02")
 		}
 	})
@@ -136,7 +137,8 @@ func TestPublishedPlants(t *testing.T) {
 			t.Parallel()
 			paper, ours := byPaper.scores(t, cases), byDefault.scores(t, cases)
 			for _, group := range slices.Sorted(maps.Keys(paper)) {
-				if t.Logf("%s: default %.3f, paper %.3f", group, ours[group], paper[group]); !(ours[group] <= paper[group]) {
+				t.Logf("%s: default %.3f, paper %.3f", group, ours[group], paper[group])
+				if !(ours[group] <= paper[group]) {
 					t.Errorf("%s: the default is worse than the paper's recipe", group)
 				}
 			}

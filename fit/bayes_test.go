@@ -56,7 +56,8 @@ func TestBayesOnPaperExperiments(t *testing.T) {
 			e.ridge = 0
 			_, optimal := e.reproduce(t, byBayes, func(rows int) bool { return *full || rows%10 == 5 })
 			limit := map[string]float64{"small": 1.12, "outliers": 1.15, "aircraft": 1.26}[e.name]
-			if t.Logf("cost over optimal: %.3f", meanOf(optimal)); !(meanOf(optimal) < limit) {
+			t.Logf("cost over optimal: %.3f", meanOf(optimal))
+			if !(meanOf(optimal) < limit) {
 				t.Errorf("want below %v", limit)
 			}
 		})
@@ -69,7 +70,8 @@ func TestBayesIgnoresUnits(t *testing.T) {
 		s, sx, su := synthetic(seed, n, m, 2+int(seed*seed), 0.5), factors(rng, n, 3), factors(rng, m, 3)
 		gain := func(s scenario) *mat.Dense {
 			p := s.problem()
-			if p.Affine = seed%5 == 1; seed%3 == 2 {
+			p.Affine = seed%5 == 1
+			if seed%3 == 2 {
 				p.Loss = fit.Huber{M: 1}
 			}
 			return bayes(fit.BayesSettings{Mode: seed%7 == 3}).certified(t, p).Policy.Gain()
@@ -178,7 +180,8 @@ func TestBayesUsesKnowledge(t *testing.T) {
 			p := s.problem()
 			p.Cost = c.cost
 			r := bayes(c.settings).certified(t, p)
-			if scores[name] = append(scores[name], s.score(r)); name == "known R" && (!mat.Equal(r.R, p.Cost.R) || r.Q.At(0, 1) != 0) {
+			scores[name] = append(scores[name], s.score(r))
+			if name == "known R" && (!mat.Equal(r.R, p.Cost.R) || r.Q.At(0, 1) != 0) {
 				t.Errorf("Q = %v, R = %v", r.Q, r.R)
 			}
 		}
@@ -193,7 +196,8 @@ func TestBayesUsesKnowledge(t *testing.T) {
 func TestBayesWithOffsetAndOutliers(t *testing.T) {
 	s := synthetic(1, 3, 2, 100, 0.05)
 	for r, u := range s.U {
-		if floats.Add(u, []float64{20, -7}); r%10 == 0 {
+		floats.Add(u, []float64{20, -7})
+		if r%10 == 0 {
 			u[0] += 30
 		}
 	}

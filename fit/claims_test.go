@@ -48,7 +48,8 @@ func TestStableAndCheaperWithFewDemonstrations(t *testing.T) {
 		"aircraft": {aircraft(t).demonstrated(1, 12, 10, 25), limits{"paper": 2.1, "default": 1.6, "mode": 1.35, "bayes": 1.35}},
 	} {
 		baseline := regress(t, c.cases, scenario.problem)
-		if t.Logf("%s: regression is unstable in %.2f", name, baseline.unstable()); baseline.unstable() < 0.25 {
+		t.Logf("%s: regression is unstable in %.2f", name, baseline.unstable())
+		if baseline.unstable() < 0.25 {
 			t.Error("want at least a quarter")
 		}
 		for preset, m := range certifying {
@@ -109,7 +110,8 @@ func TestHuberBeatsSquareLossOnSpikes(t *testing.T) {
 			t.Parallel()
 			huber := geometricMean(m.certifiedScores(t, cases, scenario.huberProblem))
 			square := geometricMean(m.certifiedScores(t, cases, scenario.problem))
-			if t.Logf("cost over optimal %.3f, and %.3f with the square loss", huber, square); !(huber <= worst[name] && huber-1 <= (square-1)/2) {
+			t.Logf("cost over optimal %.3f, and %.3f with the square loss", huber, square)
+			if !(huber <= worst[name] && huber-1 <= (square-1)/2) {
 				t.Errorf("want at most %v, and half the excess", worst[name])
 			}
 		})

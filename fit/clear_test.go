@@ -174,7 +174,8 @@ func TestDefaultIgnoresUnitsAndBackend(t *testing.T) {
 func TestAircraftAtTenRows(t *testing.T) {
 	t.Parallel()
 	score := geometricMean(byDefault.certifiedScores(t, aircraft(t).demonstrated(5, 20, 10, 25), scenario.problem))
-	if t.Logf("cost over optimal %.3f", score); score > 1.3 {
+	t.Logf("cost over optimal %.3f", score)
+	if score > 1.3 {
 		t.Error("want at most 1.3")
 	}
 }

@@ -99,7 +99,8 @@ func TestDiagonalCostsStayDiagonal(t *testing.T) {
 	for seed := range uint64(8) {
 		s := synthetic(seed, 3, 2, 4+int(seed*seed), 0.5)
 		p := s.problem()
-		if p.Cost = (fit.Cost{DiagonalQ: seed%2 == 0, DiagonalR: seed%4 != 0}); seed >= 5 {
+		p.Cost = fit.Cost{DiagonalQ: seed%2 == 0, DiagonalR: seed%4 != 0}
+		if seed >= 5 {
 			p.Cost.Guess = &fit.Guess{Q: s.Q.Dense(), R: s.R.Dense()}
 		}
 		for name, m := range certifying {
@@ -157,7 +158,8 @@ func TestCrossTermOnOutsideData(t *testing.T) {
 		})
 		for i := 1; i <= 10; i++ {
 			p := experiments[1].trajectory(t, i).first(i).problem()
-			if p.Cost.CrossTerm = true; m.certified(t, p).S == nil {
+			p.Cost.CrossTerm = true
+			if m.certified(t, p).S == nil {
 				t.Error("the certificate has no cross term")
 			}
 		}

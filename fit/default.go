@@ -70,7 +70,8 @@ func (s *search) descendFrom(ctx context.Context, starts []start, earlier int) (
 			landed()
 			// Attempts begin in order, so each of these is running or done.
 			for j := 0; j < i && landings[i] != nil; j++ {
-				if approached[j].Wait(); landings[i].Same(landings[j]) {
+				approached[j].Wait()
+				if landings[i].Same(landings[j]) {
 					return nil, nil
 				}
 			}

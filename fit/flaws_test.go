@@ -186,7 +186,8 @@ func TestSoundLogsShowNoFlaw(t *testing.T) {
 			alarms++
 		}
 	}
-	if t.Logf("%d of %d", alarms, logs); alarms > logs/50 {
+	t.Logf("%d of %d", alarms, logs)
+	if alarms > logs/50 {
 		t.Error("want at most 2%")
 	}
 }
@@ -200,12 +201,14 @@ func TestHalvesOfDrivingLogsAgree(t *testing.T) {
 		late.X, late.U = s.X[half:], s.U[half:]
 		a, b := byBayes.certified(t, inferred(t, s.first(half).problem())).Uncertainty, byBayes.certified(t, inferred(t, late.problem())).Uncertainty
 		for j := range s.A {
-			if entries++; a.Low.At(0, j) <= b.High.At(0, j) && b.Low.At(0, j) <= a.High.At(0, j) {
+			entries++
+			if a.Low.At(0, j) <= b.High.At(0, j) && b.Low.At(0, j) <= a.High.At(0, j) {
 				overlaps++
 			}
 		}
 	}
-	if t.Logf("%d of %d intervals overlap", overlaps, entries); 5*overlaps < 4*entries {
+	t.Logf("%d of %d intervals overlap", overlaps, entries)
+	if 5*overlaps < 4*entries {
 		t.Error("want at least 80%")
 	}
 }

@@ -31,7 +31,8 @@ func newEpisode(seed uint64, horizon int, rows func(t int) int, noise float64, p
 	var costs []riccati.Cost
 	for t := range horizon {
 		a, b = append(a, Sum(a0, Gaussian(rng, 4, 4, 0.1))), append(b, Sum(b0, Gaussian(rng, 4, 2, 0.1)))
-		if costs = append(costs, e.cost); perStep {
+		costs = append(costs, e.cost)
+		if perStep {
 			costs[t] = riccati.Cost{Q: Definite(rng, 4), R: Definite(rng, 2)}
 		}
 	}

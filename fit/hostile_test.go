@@ -169,7 +169,8 @@ func runHostile(t *testing.T, draw func(*rand.Rand, float64) fit.Problem, trials
 				return // -run chose some seeds, whose share means nothing
 			}
 			for i, decades := range scales {
-				if t.Logf("within 10^±%v: fitted %v of %v", decades, fitted[i], tried[i]); !(fitted[i]/tried[i] >= floor[i]) {
+				t.Logf("within 10^±%v: fitted %v of %v", decades, fitted[i], tried[i])
+				if !(fitted[i]/tried[i] >= floor[i]) {
 					t.Errorf("want a share of at least %v", floor[i])
 				}
 			}

@@ -62,7 +62,8 @@ func TestPlainMeetsOptimalityConditions(t *testing.T) {
 		lower, upper := Rows{{-0.2, 0.1, -inf, -inf}, {-inf, -0.1, 0, 0.3}}, Rows{{0.2, 0.1, inf, 0}, {inf, 0.1, inf, 9}}
 		for seed := range uint64(24) {
 			p := weighted(seed, 3+int(seed), []fit.Loss{fit.Square{}, fit.Huber{M: 0.3}, logCosh{}}[seed%3])
-			if p.Lasso = float64(seed / 2 % 2 * 2); seed >= 12 {
+			p.Lasso = float64(seed / 2 % 2 * 2)
+			if seed >= 12 {
 				p.Bounds = fit.Bounds{Lower: lower.Dense(), Upper: upper.Dense()}
 			}
 			policy := Must(plainWith(backend)(t.Context(), p)).Policy
@@ -93,7 +94,8 @@ func TestPlainMeetsOptimalityConditions(t *testing.T) {
 type pinball float64
 
 func (q pinball) Eval(r float64) (value, slope float64) {
-	if slope = float64(q); r < 0 {
+	slope = float64(q)
+	if r < 0 {
 		slope--
 	}
 	return slope * r, slope

@@ -15,7 +15,8 @@ func TestPlainIsStationary(t *testing.T) {
 		s := synthetic(seed, 4, 2, 2+int(seed), 2)
 		for _, m := range []float64{math.Inf(1), 0.5, 0.01} {
 			p, slope := s.problem(), func(r float64) float64 { return 2 * r }
-			if p.Ridge = (&fit.Ridge{Weight: 0.3}); m < math.Inf(1) {
+			p.Ridge = &fit.Ridge{Weight: 0.3}
+			if m < math.Inf(1) {
 				p.Loss, slope = fit.Huber{M: m}, func(r float64) float64 { return max(-m, min(m, r)) }
 			}
 			k := Must(plain(t.Context(), p)).Policy.Gain()

@@ -75,7 +75,8 @@ func expectDemandsMet(t *testing.T, m method, plants []scenario, seed uint64) (f
 			p := e.problem()
 			p.Robustness = c.demand
 			r, err := m(t.Context(), p)
-			if all++; err != nil {
+			all++
+			if err != nil {
 				t.Logf("plant %d, %+v: %v", k, c.demand, err)
 				failed++
 				continue
@@ -117,7 +118,8 @@ func TestDemandsOnPublishedPlants(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			failed, worse, all := expectDemandsMet(t, m, plants, 2)
-			if t.Logf("of %d demands, %d were not met, and %d fitted worse than a known gain", all, failed, worse); 30*(failed+worse) > all {
+			t.Logf("of %d demands, %d were not met, and %d fitted worse than a known gain", all, failed, worse)
+			if 30*(failed+worse) > all {
 				t.Error("want at most one in thirty")
 			}
 		})

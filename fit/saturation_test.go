@@ -106,11 +106,13 @@ func TestNoisySaturatedRows(t *testing.T) {
 	}
 	for name, each := range scores {
 		score := geometricMean(each)
-		if t.Logf("%s: cost over optimal %.4f", name, score); (score <= 1.01) == (name == "ignored") {
+		t.Logf("%s: cost over optimal %.4f", name, score)
+		if (score <= 1.01) == (name == "ignored") {
 			t.Errorf("%s: want at most 1.01 with the limits, and more without", name)
 		}
 	}
-	if t.Logf("coverage %.2f", covered); covered < 0.75 {
+	t.Logf("coverage %.2f", covered)
+	if covered < 0.75 {
 		t.Error("want at least 0.75")
 	}
 }

@@ -102,7 +102,8 @@ func TestChainOfRefitsIsAsGoodAsCold(t *testing.T) {
 			ratios = append(ratios, s.score(previous)/s.score(byDefault.certified(t, p)))
 		}
 	}
-	if t.Logf("warm over cold cost: %.3f", geometricMean(ratios)); geometricMean(ratios) > 1.03 {
+	t.Logf("warm over cold cost: %.3f", geometricMean(ratios))
+	if geometricMean(ratios) > 1.03 {
 		t.Error("want at most 1.03")
 	}
 }
@@ -115,7 +116,8 @@ func TestWarmStartCombines(t *testing.T) {
 		p.Affine, p.Cost = true, fit.Cost{DiagonalQ: true, R: s.R.Dense()}
 		p.Bounds.Lower, p.Bounds.Upper = within(2, 3, 0.2)
 		r := kalman(fit.Settings{Warm: previous}).certified(t, p)
-		if expectWithin(t, r.Policy.Gain(), p.Bounds); r.Q.At(0, 1) != 0 {
+		expectWithin(t, r.Policy.Gain(), p.Bounds)
+		if r.Q.At(0, 1) != 0 {
 			t.Errorf("Q = %v", r.Q)
 		}
 	}

@@ -96,7 +96,8 @@ func TestCrossTermIsStableWhereRegressionIsNot(t *testing.T) {
 	eachBackend(t, func(t *testing.T, backend fit.Backend) {
 		for i, s := range cases {
 			p := s.problem()
-			if p.Cost.CrossTerm = true; kalman(fit.Settings{Backend: backend, Starts: 2}).certified(t, p).S == nil {
+			p.Cost.CrossTerm = true
+			if kalman(fit.Settings{Backend: backend, Starts: 2}).certified(t, p).S == nil {
 				t.Errorf("case %d: the certificate has no cross term", i)
 			}
 		}

@@ -20,7 +20,8 @@ func TestOpenBLASHasOneThread(t *testing.T) {
 		want = chosen
 	}
 	_, release := choose(1, 1)
-	if release(); fmt.Sprint(native.BLASThreads()) != want {
+	release()
+	if fmt.Sprint(native.BLASThreads()) != want {
 		t.Errorf("%d threads, want %s", native.BLASThreads(), want)
 	}
 }
@@ -30,7 +31,8 @@ func BenchmarkCrossover(b *testing.B) {
 	for _, n := range []int{4, 8, 16, 32, 64, 128, 256, 512, 1024} {
 		a, c, x := make([]float64, n*n), make([]float64, n*n), make([]float64, n*n)
 		for i := range a {
-			if a[i] = rand.Float64(); i%(n+1) == 0 {
+			a[i] = rand.Float64()
+			if i%(n+1) == 0 {
 				a[i] += float64(n)
 			}
 		}

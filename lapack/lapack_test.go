@@ -57,7 +57,8 @@ func TestLargeCholesky(t *testing.T) {
 	if err := lapack.Cholesky(a.RawMatrix()); err != nil || mat.Trace(a) != 2*n {
 		t.Errorf("trace %v, %v", mat.Trace(a), err)
 	}
-	if a.Set(3, n-1, math.NaN()); lapack.Cholesky(a.RawMatrix()) == nil {
+	a.Set(3, n-1, math.NaN())
+	if lapack.Cholesky(a.RawMatrix()) == nil {
 		t.Error("factored a matrix that holds NaN")
 	}
 }

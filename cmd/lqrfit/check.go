@@ -81,7 +81,10 @@ func (f *checkFlags) run(cmd *cobra.Command) error {
 		if v.Optimal {
 			p.line("Optimal: K is within %.1g of an LQR gain, and the tolerance is %g.", v.Distance, answer.Tolerance)
 			p.certificate(system, v.Certificate)
-		} else if p.line("Not optimal: %s.", v.Reason); v.Stable {
+		} else {
+			p.line("Not optimal: %s.", v.Reason)
+		}
+		if !v.Optimal && v.Stable {
 			p.section("The nearest optimal gain found, %.2g away where the tolerance is %g", v.Distance, answer.Tolerance)
 			p.matrix(v.Nearest, system.Inputs, system.States)
 		}

@@ -49,7 +49,8 @@ func (s *sources) join(cmd *cobra.Command, paths []string, again bool, how table
 // take returns the table at path from its start.
 func (s *sources) take(cmd *cobra.Command, path string, again bool) (t table.Named, release func(), err error) {
 	source, reopens := (*s)[path], false
-	if t.Name = path; path == standardInput {
+	t.Name = path
+	if path == standardInput {
 		t.Name = "standard input"
 	}
 	if source == nil {
@@ -81,7 +82,8 @@ func open(cmd *cobra.Command, path string) (r io.ReadCloser, reopens bool, err e
 	if err == nil && !info.Mode().IsRegular() {
 		return interruptible(cmd.Context(), openFile), false, nil
 	}
-	if r, err = openFile(); info != nil && statusOf(cmd).terminal {
+	r, err = openFile()
+	if info != nil && statusOf(cmd).terminal {
 		r = &metered{ReadCloser: r, status: statusOf(cmd), size: info.Size()}
 	}
 	return r, true, err

@@ -56,7 +56,8 @@ func RunWide(t *testing.T, solve Solve, floors map[conic.Status]int) {
 		if planted && (s.Status == conic.Infeasible || s.Status == conic.Unbounded) {
 			t.Errorf("%v, but a solution was planted", s.Status)
 		}
-		if verifyClaim(t, p, s); t.Failed() {
+		verifyClaim(t, p, s)
+		if t.Failed() {
 			t.Fatalf("seed %d", seed)
 		}
 	}

@@ -78,7 +78,8 @@ func TestCholeskySolves(t *testing.T) {
 		if !Cholesky(n, a, n) {
 			t.Fatalf("n=%d: refused a positive definite matrix", n)
 		}
-		if CholeskySolve(n, a, n, x); !floats.EqualApprox(x, want, 1e-9) {
+		CholeskySolve(n, a, n, x)
+		if !floats.EqualApprox(x, want, 1e-9) {
 			t.Errorf("n=%d: got %v, want %v", n, x, want)
 		}
 	}

@@ -29,7 +29,8 @@ func TestTrianglesMatchGonum(t *testing.T) {
 		ld, a, x := n+rng.IntN(3), positiveDefinite(rng, n), random(rng, n)
 		upper, got, want := upperAmongNaN(n, a, ld), random(rng, n), make([]float64, n)
 		blasgonum.Implementation{}.Dsymv(blas.Upper, n, 1, a, n, x, 1, 0, want, 1)
-		if SymMul(got, n, upper, ld, x); !floats.EqualApprox(got, want, 1e-12) {
+		SymMul(got, n, upper, ld, x)
+		if !floats.EqualApprox(got, want, 1e-12) {
 			t.Errorf("n=%d: the product is %v, want %v", n, got, want)
 		}
 
@@ -41,7 +42,8 @@ func TestTrianglesMatchGonum(t *testing.T) {
 				t.Errorf("n=%d: row %d of the factor differs", n, i)
 			}
 		}
-		if CholeskySolve(n, upper, ld, got); !floats.EqualApprox(got, x, 1e-9) {
+		CholeskySolve(n, upper, ld, got)
+		if !floats.EqualApprox(got, x, 1e-9) {
 			t.Errorf("n=%d: the solution is %v, want %v", n, got, x)
 		}
 	}
@@ -53,7 +55,8 @@ func TestCholeskyChecksEveryPivot(t *testing.T) {
 	for i := range n {
 		for _, bad := range []float64{0, -1, math.NaN(), math.Inf(1)} {
 			spoilt := slices.Clone(a)
-			if spoilt[i*n+i] = bad; Cholesky(n, spoilt, n) {
+			spoilt[i*n+i] = bad
+			if Cholesky(n, spoilt, n) {
 				t.Errorf("factored a matrix with %v at (%d, %[2]d)", bad, i)
 			}
 		}

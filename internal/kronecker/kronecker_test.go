@@ -37,7 +37,8 @@ func TestRowsAreTraces(t *testing.T) {
 			}
 			for from := range columns {
 				got := dense.Filled(len(columns)-from, 1)
-				if product.AddRow(got, row, from); !floats.EqualApprox(got, want[from:], 1e-12) {
+				product.AddRow(got, row, from)
+				if !floats.EqualApprox(got, want[from:], 1e-12) {
 					t.Fatalf("%v: row %d from column %d is %v, want %v", shape, r, from, got, want[from:])
 				}
 			}

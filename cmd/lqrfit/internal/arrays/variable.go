@@ -46,7 +46,8 @@ func (v *Variable) Numbers() []float64 {
 	for i := range numbers {
 		numbers[i] = v.At(index...)
 		for axis := len(index) - 1; axis >= 0; axis-- {
-			if index[axis]++; index[axis] < v.Shape[axis] {
+			index[axis]++
+			if index[axis] < v.Shape[axis] {
 				break
 			}
 			index[axis] = 0

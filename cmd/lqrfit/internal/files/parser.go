@@ -28,21 +28,24 @@ type parser struct {
 
 func (q request) fromJSON(ctx context.Context, r io.Reader) (object, error) {
 	p := parser{keys: q.keys, scanner: scanner{ctx: ctx, r: r, buffer: make([]byte, 0, bufferSize), left: q.limit, tooLarge: q.tooLarge(), line: 1}}
-	if p.next(); p.ended() && p.err == nil {
+	p.next()
+	if p.ended() && p.err == nil {
 		return nil, errors.New("the file is empty")
 	}
 	if p.peek() != '{' && p.err == nil {
 		return nil, errors.New(`expected a JSON object, such as {"A": [[1]], "B": [[1]]}, or a .mat file of version 5 to 7, or a .npz file`)
 	}
 	o, _ := p.value(0, true).(object)
-	if p.next(); !p.ended() {
+	p.next()
+	if !p.ended() {
 		p.failf("text follows the end of the JSON")
 	}
 	return o, p.err
 }
 
 func (p *parser) hold(bytes int) {
-	if p.held += bytes; p.held > maxHeld {
+	p.held += bytes
+	if p.held > maxHeld {
 		p.failf("the values that are needed take more memory than the limit of %d MB", maxHeld>>20)
 	}
 }
@@ -76,7 +79,8 @@ func (p *parser) value(depth int, keep bool) any {
 
 // members calls member for each one of the list or object that opens here.
 func (p *parser) members(closer byte, member func()) {
-	if p.at++; p.accept(closer) {
+	p.at++
+	if p.accept(closer) {
 		return
 	}
 	for member(); p.accept(','); {
@@ -134,7 +138,8 @@ func (p *parser) list(depth int, keep bool) any {
 		}
 		before := packed.grid()
 		count, _ := length(before)
-		if p.hold(itemCost * (1 + count)); p.err == nil {
+		p.hold(itemCost * (1 + count))
+		if p.err == nil {
 			loose, packed = append(append(loose, items(before)...), member), packer{}
 		}
 	})

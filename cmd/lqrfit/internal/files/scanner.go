@@ -139,7 +139,8 @@ func (s *scanner) digits() {
 // number reads one, but converts it only if keep.
 func (s *scanner) number(keep bool) float64 {
 	s.token = s.token[:0]
-	if s.shift('-', '-'); !s.shift('0', '0') {
+	s.shift('-', '-')
+	if !s.shift('0', '0') {
 		s.digits()
 	}
 	if s.shift('.', '.') {
@@ -171,7 +172,8 @@ func (s *scanner) text(keep bool) (text string) {
 			s.unexpected("a closing quote")
 			return ""
 		}
-		if escaped = b == '\\' && !escaped; keep {
+		escaped = b == '\\' && !escaped
+		if keep {
 			s.token = append(s.token, b)
 		}
 		if len(s.token) > maxBytes {

@@ -33,7 +33,8 @@ func (q request) fromVariables(variables []*arrays.Variable, format arrays.Forma
 		if _, repeated := o[v.Name]; repeated {
 			return nil, fmt.Errorf("the variable %.80q appears twice", v.Name)
 		}
-		if o[v.Name] = (unread{}); slices.Contains(q.keys, v.Name) {
+		o[v.Name] = unread{}
+		if slices.Contains(q.keys, v.Name) {
 			o[v.Name] = fromVariable(v, &left)
 		}
 	}
@@ -80,7 +81,8 @@ func fromVariable(v *arrays.Variable, left *int) any {
 	case v.Fault != nil:
 		return unusable{v.Fault}
 	case v.IsNumeric():
-		if *left -= v.Len(); *left < 0 {
+		*left -= v.Len()
+		if *left < 0 {
 			return unusable{fmt.Errorf("it takes more memory than the limit of %d MB", maxHeld>>20)}
 		}
 		return fromNumbers(v)

@@ -88,7 +88,8 @@ func resolve(path string) (target string, stream bool, err error) {
 			info, err := os.Stat(path)
 			return path, err == nil && !info.Mode().IsRegular(), nil
 		}
-		if path = next; !filepath.IsAbs(next) {
+		path = next
+		if !filepath.IsAbs(next) {
 			path = folder + next
 		}
 	}

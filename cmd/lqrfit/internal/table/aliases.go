@@ -35,7 +35,8 @@ func matchAliases(header, names []string) match {
 func aliases(header, names []string) []string {
 	others, indices, fromZero := make([]string, len(header)), make([]int, len(header)), map[string]bool{}
 	for column, cell := range header {
-		if indices[column] = -1; !isName(cell) {
+		indices[column] = -1
+		if !isName(cell) {
 			continue
 		}
 		name := withoutUnit(cell)

@@ -297,7 +297,8 @@ func (a arrangement) lines() source {
 		row++
 	}
 	return func() (line, error) {
-		if row++; row > a.samples {
+		row++
+		if row > a.samples {
 			return line{}, io.EOF
 		}
 		text = text[:0]

@@ -45,7 +45,8 @@ func TestArrayLogs(t *testing.T) {
 			got += fmt.Sprint(row)
 			return nil
 		})
-		if got += fmt.Sprint(report.Warnings); err != nil {
+		got += fmt.Sprint(report.Warnings)
+		if err != nil {
 			got = err.Error()
 		}
 		if !strings.Contains(got, c.want) {

@@ -114,7 +114,8 @@ func namedValues(head []line) func(line) []line {
 	for _, l := range head {
 		if names, values := pairs(l); count(values, isNumber) > 1 {
 			key := tabbed(slices.Sorted(slices.Values(names)))
-			if votes[key]++; titles == nil && 2*votes[key] > len(head) {
+			votes[key]++
+			if titles == nil && 2*votes[key] > len(head) {
 				titles = names
 			}
 		}

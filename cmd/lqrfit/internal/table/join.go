@@ -82,7 +82,8 @@ type joint struct {
 }
 
 func (j *joint) open(ctx context.Context, spec Spec) (*reader, error) {
-	if j.advance(); j.fault != nil {
+	j.advance()
+	if j.fault != nil {
 		return nil, j.fault
 	}
 	j.entitle(spec)
@@ -122,7 +123,8 @@ func (j *joint) entitle(spec Spec) {
 				j.notes = append(j.notes, fmt.Sprintf("%s is the column of %s; that of %s is named %s", title, j.sideOf(twin).Name, s.Name, own[i]))
 			}
 		}
-		if j.titles = append(j.titles, own...); s.titles == nil {
+		j.titles = append(j.titles, own...)
+		if s.titles == nil {
 			bare = append(bare, s)
 		}
 	}

@@ -261,7 +261,8 @@ func TestStreamsUntilCancelled(t *testing.T) {
 	defer cancel()
 	rows := 0
 	_, err := Read(ctx, "log", endless{}, Spec{Namings: namings}, func([]float64) error {
-		if rows++; rows == 3*maxHeadLines {
+		rows++
+		if rows == 3*maxHeadLines {
 			cancel()
 		}
 		return nil

@@ -47,7 +47,8 @@ func (b *book) lines(ctx context.Context, s sheet) (source, error) {
 		if err != nil {
 			return line{}, damaged(fmt.Sprint("after row ", last), err)
 		}
-		if last = row.Number; len(l.text) > maxLineBytes {
+		last = row.Number
+		if len(l.text) > maxLineBytes {
 			return line{}, errLongRow(last)
 		}
 		return l, nil
@@ -73,7 +74,8 @@ func (b *book) line(row sheetRow) (line, error) {
 			cells, kinds = append(cells, ""), append(kinds, plainCell)
 		}
 		cells, kinds = append(cells, text), append(kinds, kind)
-		if size += len(text); size > maxLineBytes {
+		size += len(text)
+		if size > maxLineBytes {
 			break // the caller refuses the row
 		}
 	}

@@ -30,7 +30,8 @@ func newSide(ctx context.Context, table Named, spec Spec) *side {
 	s.pull, s.stop = iter.Pull(func(yield func(line) bool) {
 		spec.Selector, spec.Cursor = nil, nil
 		spec.part = func(r *reader, l line) error {
-			if s.reader = r; !yield(l) {
+			s.reader = r
+			if !yield(l) {
 				return errors.New("the join has ended")
 			}
 			return nil
