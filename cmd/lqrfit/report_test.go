@@ -43,6 +43,7 @@ func ring(n, m int) string {
 func TestReportRenders(t *testing.T) {
 	workspace(t, map[string]string{
 		"cart.json": "{" + cart + "}", "horizon.json": `{"horizon": 8, ` + cart + "}", "ring.json": ring(55, 7),
+		"once.json": `{"A": 2, "B": 1, "horizon": 1}`, "once.csv": "t,x1,u1\n0,1,-1.7\n",
 		"scalar.json": `{"A": 2, "B": 1}`, "one.csv": "x1,u1\n1,-1.7\n", "zero.csv": "x1,u1\n0,0\n0,0\n",
 		"wild.csv": "x1,u1\n1,1e20\n", "weighted.csv": "x1,u1,w\n1,-1.7,1\n1,9,0\n",
 	})
@@ -63,6 +64,9 @@ func TestReportRenders(t *testing.T) {
 		{long + " --affine --cross-term", []string{"Kx + offset", "Where the loop settles", "2xᵀSu"}, nil},
 		{"fit --system horizon.json --demos steps.csv", []string{"over its 8 steps", "K at step 7", "Gain against step", ">x2 → u1<", "final state"}, []string{"is stable"}},
 		{"fit --system horizon.json --demos steps.csv --method plain --affine", []string{"regression over 8 steps"}, []string{"do not deploy"}},
+		{"fit --system once.json --demos once.csv", []string{"over its 1 step for"}, []string{"from 0 to 0"}},
+		{long + " --limit u1=-1000:", []string{"within its limits"}, []string{"dashed limits"}},
+		{long + " --limit u1=:0.5", []string{"dashed limits"}, []string{"within its limits"}},
 		{scalar + "one.csv", []string{"of 1 demonstration by", "a large demonstrated state"}, []string{"random sample"}},
 		{scalar + "weighted.csv --weight-column w --paper", []string{"leaves out 1 of the 2 rows"}, []string{"random sample"}},
 		{scalar + "zero.csv", []string{"one unit off rest"}, nil},

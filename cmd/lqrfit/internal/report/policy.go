@@ -15,7 +15,9 @@ func (f *Fit) gain() *section {
 	if last := policy.Horizon() - 1; last < 0 {
 		s.Tables = matrix("", f.System.Inputs, columns, f.gainAt(0))
 	} else {
-		s.note("There is a gain for each step from 0 to %d; --json has them all.", last)
+		if last > 0 {
+			s.note("There is a gain for each step from 0 to %d; --json has them all.", last)
+		}
 		for _, t := range slices.Compact([]int{0, last / 2, last}) {
 			s.Tables = append(s.Tables, matrix(fmt.Sprint("K at step ", t), f.System.Inputs, columns, f.gainAt(t))...)
 		}

@@ -62,9 +62,13 @@ func (t timeline) section() *section {
 	for input, name := range first(s, t.System.Inputs, "inputs") {
 		c, cut := t.chart(input)
 		s.drawWide(c)
-		if t.limitsOf(input).any() {
+		if limits := t.limitsOf(input); limits.any() {
 			low, high := chart.Extent(t.policy(input).Y)
-			s.note("The policy asks for %s from %.3g to %.3g, and is drawn clipped at the dashed limits.", name, low, high)
+			ending := "which is within its limits"
+			if low < limits.lower || high > limits.upper {
+				ending = "and is drawn clipped at the dashed limits"
+			}
+			s.note("The policy asks for %s from %.3g to %.3g, %s.", name, low, high, ending)
 		}
 		if cut {
 			s.note("Some left-out values of %s are off the scale.", name)

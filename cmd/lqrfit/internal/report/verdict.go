@@ -32,9 +32,9 @@ func (f *Fit) verdict() verdict {
 	claim := "This policy is stable, and optimal for the cost below."
 	switch certified := r.P != nil; {
 	case horizon > 0 && certified:
-		claim = fmt.Sprintf("This policy is optimal over its %d steps for the cost below.", horizon)
+		claim = fmt.Sprintf("This policy is optimal over its %s for the cost below.", plural(horizon, "step"))
 	case horizon > 0:
-		claim = fmt.Sprintf("This policy is a plain regression over %d steps, with no proof that it is optimal.", horizon)
+		claim = fmt.Sprintf("This policy is a plain regression over %s, with no proof that it is optimal.", plural(horizon, "step"))
 	case !certified:
 		claim = "This policy is stable, but a plain regression has no proof that it is optimal."
 	}
