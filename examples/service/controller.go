@@ -20,6 +20,7 @@ const (
 type controller struct {
 	config
 	plant   *lti.Plant
+	labels  labels // the system file's
 	summary *fit.Summary
 	kalman  func(context.Context, fit.Problem, *fit.Settings) (*fit.Result, error)
 
@@ -123,9 +124,11 @@ func (c *controller) candidate(ctx context.Context, problem fit.Problem, warm *f
 // deploy saves the policy before it serves it, so that a restart never goes back to an older one.
 func (c *controller) deploy(result *fit.Result) error {
 	next := &deployment{version: 1, result: result}
+	var earlier labels
 	if current := c.current.Load(); current != nil {
-		next.version = current.version + 1
+		next.version, earlier = current.version+1, current.result.Extra
 	}
+	label(result, earlier, c.labels)
 	if err := c.savePolicy(next); err != nil {
 		return err
 	}

@@ -2,9 +2,11 @@
 // over HTTP, refits in the background, and deploys each policy that passes its
 // checks while it answers control requests.
 //
-//	go run ./examples/service -state /tmp/cart
+//	go run ./examples/service -state /tmp/cart -min-rows 4
 //
 //	curl -d '[{"x": [1, 0], "u": [-0.9]}, {"x": [0, 1], "u": [-1.6]}]' localhost:8080/demonstrations
+//	curl -d '[{"x": [1, 1], "u": [-2.5]}, {"x": [1, -1], "u": [0.7]}]' localhost:8080/demonstrations
+//	sleep 2 # for the next refit
 //	curl -d '{"x": [0.5, 0.1]}' localhost:8080/control
 //	curl localhost:8080/status
 //	curl localhost:8080/policy

@@ -22,17 +22,17 @@ const (
 	summaryFile, policyFile = "summary.json", "policy.json"
 	// versionKey is the service's own key in a policy file.
 	versionKey = "service_version"
-	// cart has a position and a speed, and is driven by a force at 10 Hz.
-	cart = `{"A": [[1, 0.1], [0, 1]], "B": [[0.005], [0.1]]}`
+	// cart is the default plant.
+	cart = `{"A": [[1, 0.1], [0, 1]], "B": [[0.005], [0.1]], "dt": 0.1, "states": ["position", "speed"], "inputs": ["force"]}`
 )
 
 // open returns the controller as it was last left. It writes nothing until every file has passed.
 func open(ctx context.Context, cfg config) (*controller, error) {
-	plant, err := loadPlant(cfg.system)
+	system, err := loadSystem(cfg.system)
 	if err != nil {
 		return nil, err
 	}
-	c := &controller{config: cfg, plant: plant, kalman: fit.Kalman}
+	c := &controller{config: cfg, plant: &system.plant, labels: system.labels, kalman: fit.Kalman}
 	if err := errors.Join(c.restoreSummary(), c.restorePolicy(ctx)); err != nil {
 		return nil, fmt.Errorf("%w\nNothing was changed. Mend what is named, or move it away to start without it", err)
 	}
@@ -58,13 +58,22 @@ func open(ctx context.Context, cfg config) (*controller, error) {
 	return c, err
 }
 
-func loadPlant(path string) (*lti.Plant, error) {
-	plant := new(lti.Plant)
+type system struct {
+	plant  lti.Plant
+	labels labels
+}
+
+func (s *system) UnmarshalJSON(data []byte) error {
+	return cmp.Or(json.Unmarshal(data, &s.plant), json.Unmarshal(data, &s.labels))
+}
+
+func loadSystem(path string) (*system, error) {
+	s := new(system)
 	if path == "" {
-		return plant, json.Unmarshal([]byte(cart), plant)
+		return s, json.Unmarshal([]byte(cart), s)
 	}
-	return plant, load(path, plant, func() error {
-		if n, _ := plant.Dims(); n == 0 || plant.Horizon() > 0 {
+	return s, load(path, s, func() error {
+		if n, _ := s.plant.Dims(); n == 0 || s.plant.Horizon() > 0 {
 			return errors.New("the service needs a plant with no horizon")
 		}
 		return nil

@@ -95,3 +95,29 @@ func TestStartFromTheCommandsPolicy(t *testing.T) {
 	c.teach(t, learnt.shows(2, 300))
 	Must(open(t.Context(), cfg)).imitates(t, learnt, 2)
 }
+
+func TestRefitsKeepTheLabels(t *testing.T) {
+	cfg := defaults(t)
+	c := Must(open(t.Context(), cfg))
+	c.teach(t, sound.shows(1, 30))
+	first := *c.current.Load().result
+	first.Extra = labels{"limits": []byte(`{"force":"0:4"}`), "signals": []byte(`{"position":"p-target"}`), "rows": []byte("30")}
+
+	cfg.state, cfg.policy = t.TempDir(), fileOf(t, string(Must(json.Marshal(first))))
+	cfg.system = fileOf(t, strings.Replace(cart, "{", `{"limits": {"force": 9}, `, 1))
+	Must(open(t.Context(), cfg)).teach(t, sound.shows(2, 30))
+	c = Must(open(t.Context(), cfg))
+	c.teach(t, sound.shows(3, 30))
+	c.imitates(t, sound, 3)
+
+	_, text := c.request("/policy", "")
+	text = strings.Join(strings.Fields(text), "")
+	for _, want := range []string{`"states":["position","speed"]`, `"dt":0.1`, `"limits":{"force":"0:4"}`, `"signals":{"position":"p-target"}`} {
+		if !strings.Contains(text, want) {
+			t.Errorf("the policy lacks %s: %s", want, text)
+		}
+	}
+	if strings.Contains(text, `"rows"`) {
+		t.Errorf("the policy has a figure of an earlier fit: %s", text)
+	}
+}
