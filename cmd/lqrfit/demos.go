@@ -32,6 +32,8 @@ type demoFlags struct {
 
 	// cursor is at the row that each is visiting.
 	cursor table.Cursor
+	// naming is the one of spec by which each applied signals, or nil if there were none.
+	naming []string
 	// skipped is the number of bad rows that each left out.
 	skipped int
 	// leftOut, if not nil, hears from each of the rows that it does not visit, in their turn.
@@ -105,6 +107,9 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(*demons
 	}
 	if _, err := d.readAll(cmd, s, spec, log.filter(pass)); err != nil {
 		return 0, err
+	}
+	if len(d.description.Signals) > 0 {
+		d.naming = log.naming
 	}
 	return log.finish(cmd)
 }

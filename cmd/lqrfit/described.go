@@ -20,6 +20,7 @@ type describedLog struct {
 
 	// Select replaces the program for each table, so each starts a run.
 	*signals.Program
+	naming       []string // the program's, without the time
 	columns      []int
 	row, outputs []float64
 	onlooker     *onlooker // or nil
@@ -63,6 +64,7 @@ func (l *describedLog) Select(titles []string) (columns []int, label int, fault 
 		program, err := signals.Compile(l.description, titles, outputs)
 		if err == nil {
 			l.Program, l.columns, l.row = program, program.Columns(), make([]float64, len(titles))
+			l.naming = outputs[:l.wanted]
 			return l.columns, l.label(titles, outputs), l.onlooker.compile(l.description, titles, outputs, l.wanted)
 		}
 		if fault == nil {

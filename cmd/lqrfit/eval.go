@@ -132,6 +132,9 @@ func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files
 	if err == nil {
 		d, err = d.WithTimeConstants(recorded.TimeConstants)
 	}
+	if err == nil {
+		err = f.recallColumns(cmd, system, len(recorded.Signals) > 0 && (!given || maps.Equal(d.Signals, recorded.Signals)))
+	}
 	switch {
 	case err != nil || recorded.IsZero():
 		return d, err

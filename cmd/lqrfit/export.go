@@ -126,7 +126,7 @@ func (f *exportFlags) chooseName(language *export.Language) (string, error) {
 func (f *exportFlags) controller(saved *files.Saved, system *files.System) (c *export.Controller, err error) {
 	c = &export.Controller{
 		Policy: saved.Policy, States: saved.States, Inputs: saved.Inputs, Unclipped: f.noLimits,
-		Dt: saved.Dt, Log: saved.Description, Delay: saved.Delay, Warnings: saved.Warnings,
+		Dt: saved.Dt, Log: saved.Description, Columns: saved.Columns, Delay: saved.Delay, Warnings: saved.Warnings,
 	}
 	if c.Lower, c.Upper, err = limitsOf(c.Log.Limits, c.Inputs); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.policy, err)
@@ -157,6 +157,10 @@ func (f *exportFlags) complete(c *export.Controller, system *files.System) error
 	}
 	if len(c.Log.Signals) == 0 {
 		c.Log.Signals, c.Log.TimeColumn = d.Signals, cmp.Or(c.Log.TimeColumn, d.TimeColumn)
+		// Those signals go by the system's names, which need not be the policy's.
+		if len(d.Signals) > 0 && c.Columns.StateColumns == nil && c.Columns.InputColumns == nil {
+			c.Columns = otherColumns(c.States, c.Inputs, system.States, system.Inputs)
+		}
 	}
 	lower, upper, err := limitsOf(d.Limits, system.Inputs)
 	if err != nil {

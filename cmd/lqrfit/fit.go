@@ -108,8 +108,8 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 		note(cmd, finding)
 	}
 	o := &outcome{
-		system: system, description: f.demos.description, method: f.method, expert: problem.Expert, findings: f.found.done,
-		rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{},
+		system: system, description: f.demos.description, columns: f.demos.columns(system), method: f.method, expert: problem.Expert,
+		findings: f.found.done, rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{},
 	}
 
 	status.begin(3, fitStages, "fitting")

@@ -16,6 +16,7 @@ import (
 type outcome struct {
 	system        *files.System
 	description   files.Description
+	columns       files.Columns
 	method        string
 	expert        fit.Expert
 	findings      []string
@@ -47,7 +48,7 @@ func (o *outcome) nameStates() {
 // write writes the policy file.
 func (o *outcome) write(w io.Writer) error {
 	record := files.NewRecord(o.system, o.method, o.margins)
-	record.Description, record.Demands = o.description, o.demands
+	record.Description, record.Columns, record.Demands = o.description, o.columns, o.demands
 	record.Rows, record.Skipped, record.Findings = o.rows, o.skipped, o.findings
 	if e := (files.Expert{Delay: o.expert.Delay, NoiseOrder: o.expert.NoiseOrder, SensorNoise: o.expert.SensorNoise, CheckBlocks: o.expert.CheckBlocks}); e != (files.Expert{}) {
 		record.Expert = &e

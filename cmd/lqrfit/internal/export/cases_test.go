@@ -66,6 +66,8 @@ func withHostileText(c *Controller) *Controller {
 	all := strings.Join(hostile, "")
 	c.States, c.Inputs, c.Warnings = hostile, []string{all}, hostile
 	c.Log = files.Description{Signals: map[string]string{all: "rate(a, 1)" + all}, Where: all, TimeColumn: all, TimeConstants: map[string]float64{}}
+	c.Columns = files.Columns{StateColumns: slices.Clone(hostile), InputColumns: []string{"column" + all}}
+	c.Columns.StateColumns[0] = all
 	for _, text := range hostile {
 		c.Log.Signals[text], c.Log.Signals["other"+text], c.Log.TimeConstants[text] = text, text, 1
 	}

@@ -41,6 +41,37 @@ func (s *source) Element(vector string, i int) string {
 	return fmt.Sprintf(s.language.element, vector, i+s.language.firstIndex)
 }
 
+// State returns the name of one, and how it was formed.
+func (s *source) State(i int) string { return s.origin(s.States[i], s.stateColumns()[i]) }
+
+// Input returns the name of one, and how it was formed.
+func (s *source) Input(i int) string { return s.origin(s.Inputs[i], s.inputColumns()[i]) }
+
+func (s *source) stateColumns() []string { return columnsOr(s.Columns.StateColumns, s.States) }
+func (s *source) inputColumns() []string { return columnsOr(s.Columns.InputColumns, s.Inputs) }
+
+func columnsOr(columns, names []string) []string {
+	if columns == nil {
+		return names
+	}
+	return columns
+}
+
+var columnNumber = lazy.Regexp(`^\$\d+$`)
+
+// origin describes a state or an input that was read from a column or a signal.
+func (s *source) origin(name, column string) string {
+	switch _, computed := s.Log.Signals[column]; {
+	case column == name:
+		return s.Definition(name)
+	case computed:
+		return s.Spell(name) + ", from the signal " + s.Definition(column)
+	case columnNumber().MatchString(column):
+		return s.Spell(name) + ", from column " + column[1:] + " of the log"
+	}
+	return s.Spell(name) + ", from the column " + s.Spell(column)
+}
+
 // Definition returns a name, with its expression if it is a signal.
 func (s *source) Definition(name string) string {
 	if expression, computed := s.Log.Signals[name]; computed {
@@ -66,13 +97,13 @@ func (s *source) Range(input int) string {
 // OtherSignals returns the names of those that are neither states nor inputs.
 func (s *source) OtherSignals() []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(s.Log.Signals)), func(name string) bool {
-		return slices.Contains(s.States, name) || slices.Contains(s.Inputs, name)
+		return slices.Contains(s.stateColumns(), name) || slices.Contains(s.inputColumns(), name)
 	})
 }
 
 // ComputesInput reports whether an input is a signal rather than a column.
 func (s *source) ComputesInput() bool {
-	return slices.ContainsFunc(s.Inputs, func(name string) bool { return s.Log.Signals[name] != "" })
+	return slices.ContainsFunc(s.inputColumns(), func(name string) bool { return s.Log.Signals[name] != "" })
 }
 
 // term matches a call, a column's number or a comparison. A match inside a quoted

@@ -27,6 +27,8 @@ type Controller struct {
 	Dt float64
 	// Log says how the states and inputs were formed. Its limits are not read.
 	Log files.Description
+	// Columns says which columns or signals they are, if not those of their own names.
+	Columns files.Columns
 	// Delay is the expert's, in steps.
 	Delay int
 	// Stability says in a sentence what is known of it, if that is no warning.

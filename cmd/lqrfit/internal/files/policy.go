@@ -25,6 +25,7 @@ type Record struct {
 
 	*Robustness
 	Description
+	Columns
 	Demands
 
 	Rows     int      `json:"rows,omitempty"`

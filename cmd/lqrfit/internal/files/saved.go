@@ -17,6 +17,7 @@ type Saved struct {
 	States, Inputs []string
 	Dt             float64
 	Description    Description
+	Columns        Columns
 	// Delay is the expert's, in steps.
 	Delay int
 	// Stable and Unstable are the file's own verdict, and both false if it has none.
@@ -27,7 +28,7 @@ type Saved struct {
 	Warnings []string
 }
 
-var savedRequest = fromPolicy(slices.Concat(policyRequest.keys, descriptionKeys, []string{"dt", "Ts", "expert", "stable", "spectral_radius", "warnings"})...)
+var savedRequest = fromPolicy(slices.Concat(policyRequest.keys, descriptionKeys, columnKeys, []string{"dt", "Ts", "expert", "stable", "spectral_radius", "warnings"})...)
 
 // ReadSaved reads a policy file in one pass, so it may be a pipe. If s is nil, the
 // size of the policy comes from the file.
@@ -109,6 +110,9 @@ func (v *Saved) takeRecord(o object, s *System) (err error) {
 		v.warn(typo.Error())
 	}
 	if v.Delay, err = parseDelay(o); err != nil {
+		return err
+	}
+	if v.Columns, err = parseColumns(o, n, m); err != nil {
 		return err
 	}
 	v.Description, err = parseDescription(o)
