@@ -158,6 +158,7 @@ func TestReportVerdict(t *testing.T) {
 	workspace(t, map[string]string{
 		"s.json": `{"A": 0.9, "B": 1, "Q": 1, "R": 1, "W": 1}`, "negated.json": `{"A": 0.9, "B": -1}`,
 		"slip.json": `{"A": 0.9, "B": 1, "horizn": 5}`, "steep.json": `{"A": 12, "B": 1, "Q": 1, "R": 1}`,
+		"horizon.json": `{"horizon": 1, ` + cart + "}", "still.csv": "t,x1,x2,u1\n0,1,0,-0.01\n0,2,0,-0.02\n0,-3,0,0.03\n",
 	})
 	succeed(t, "simulate --system s.json --steps 200 --noise 0.1 -o d.csv")
 	succeed(t, "simulate --system steep.json --steps 200 --noise 0.1 -o steep.csv")
@@ -168,6 +169,7 @@ func TestReportVerdict(t *testing.T) {
 		{sound + " --method plain", "doubtful", "no proof"},
 		{sound + " --paper", "doubtful", "does not check"},
 		{sound + " --cross-term", "sound", "There are no warnings"},
+		{"fit --system horizon.json --demos still.csv", "doubtful", "moves each state"},
 		{"fit --system negated.json --demos d.csv", "doubtful", "sign"},
 		{"fit --system steep.json --demos steep.csv", "doubtful", "fragile"},
 		{"fit --system slip.json --demos d.csv", "doubtful", "horizn"},
