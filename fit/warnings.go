@@ -36,9 +36,7 @@ func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *
 			"Unless inputs are very dear, it has collapsed: look for saturated inputs, a set point or a flipped sign")
 	}
 	f.checkExplained(e.Explained(g))
-	if !md.Finite() {
-		f.checkExcited(e.Unexcited(g, prior.Reach), "rests on the prior")
-	}
+	f.checkExcited(e.Unexcited(g, prior.Reach), "rests on the prior")
 	if mode.Stop != model.Converged {
 		f.warn(NotConverged, "the search for the most probable cost reached its iteration limit, so the policy may be short of the best")
 	}

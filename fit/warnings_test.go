@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/fit"
@@ -126,6 +127,23 @@ func TestStableRegressionIsHeldAgainstTheData(t *testing.T) {
 		r := Must(byDefault(t.Context(), fit.Problem{Plant: Must(lti.New(Diagonal(0.5, 0.2), b)), States: x, Inputs: u, Cost: fit.Cost{CrossTerm: true}}))
 		if r.Descended || (want == "") != (r.Warnings == nil) || want != "" && !warned(r, want) {
 			t.Errorf("want %q with no descent, got %v after %v", want, r.Warnings, r.Phases)
+		}
+	}
+}
+
+func TestHorizonNamesTheStatesThatWereNotExcited(t *testing.T) {
+	for _, want := range [][]int{nil, {2}} {
+		e := newEpisode(1, 20, each(2), 0.3, false, false)
+		x, u := mat.DenseCopyOf(e.problem.States), Gaussian(Rand(2), 40, 2, 0.05)
+		for _, j := range want {
+			x.SetCol(j, make([]float64, 40))
+		}
+		for row, step := range e.problem.Steps {
+			floats.Add(u.RawRowView(row), Product(x.RowView(row).T(), e.truth[step].K.T()).RawRowView(0))
+		}
+		e.problem.States, e.problem.Inputs = x, u
+		if r := byDefault.certifiedSchedule(t, e.problem); !slices.Equal(r.Unexcited, want) || warned(r, fit.NotExcited) != (want != nil) {
+			t.Errorf("want %v, got %v and %v", want, r.Unexcited, r.Warnings)
 		}
 	}
 }

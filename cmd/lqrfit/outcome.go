@@ -127,7 +127,7 @@ func (o *outcome) advise(p *page) {
 	add(warned(fit.NotLQRLike) && steady && o.plain.Stable && o.takesCrossTerm,
 		"The regression's gain is stable: --cross-term asks only for stability, and would fit it.")
 	add(steady && o.method == "admm" && r.EffectiveRows < float64(10*len(o.system.States)),
-		"With this few demonstrations, --method bayes gives error bars, and often a cheaper policy.")
+		"With so few independent rows, --method bayes gives error bars, and often a cheaper policy.")
 	add(r.Uncertainty != nil && r.Uncertainty.ExcessCost > 0.1,
 		"Collect more demonstrations, or say what you know: --typical-states, --diagonal-q, --guess.")
 	add(r.Stop == fit.Stalled, "The search stalled before it finished. Try another --seed, or --method bayes.")

@@ -169,7 +169,7 @@ func TestReportVerdict(t *testing.T) {
 		{sound + " --method plain", "doubtful", "no proof"},
 		{sound + " --paper", "doubtful", "does not check"},
 		{sound + " --cross-term", "sound", "There are no warnings"},
-		{"fit --system horizon.json --demos still.csv", "doubtful", "moves each state"},
+		{"fit --system horizon.json --demos still.csv", "doubtful", "do not excite x2"},
 		{"fit --system negated.json --demos d.csv", "doubtful", "sign"},
 		{"fit --system steep.json --demos steep.csv", "doubtful", "fragile"},
 		{"fit --system slip.json --demos d.csv", "doubtful", "horizn"},

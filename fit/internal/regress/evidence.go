@@ -136,21 +136,32 @@ func (e *Evidence) Explained(g model.Gains) []float64 {
 	return explained
 }
 
-// Unexcited returns the states whose gains the data leave open, for a plant with
-// no horizon. The states have the given sizes in service, and g sets the scale.
+// Unexcited returns the states whose gains the data leave open. The states have the
+// given sizes in service, and g sets the scale. The steps of a horizon are pooled,
+// since a cost ties their gains together.
 //
 // If every entry were known beforehand only to within half that scale, the data would
 // leave it some share of its variance. The shares add up to the number of open
 // directions, and show which states those involve.
 func (e *Evidence) Unexcited(g model.Gains, sizes []float64) (states []int) {
 	md, open := e.md, make([]float64, e.md.N)
-	k := md.Typical.ImportGain(dense.New(md.M, md.N), g[0]).ScaleBy(nil, sizes[:md.N])
 	// The noise is taken at its worst, as in rulesOut. The blur keeps the weakest
 	// directions above the round-off of the strongest.
-	for i, r := range e.Gaussian.Scaled(dense.Filled(md.M, md.Concentration())).Blurred(1e-6).Linearize(0, g[0]) {
-		scale := max(1, floats.Norm(k.Row(i), 2)) * md.Typical.U[i] / 2
-		root := dense.New(r.Root.Rows, md.N).CopyBlock(r.Root, 0, 0).ScaleBy(nil, md.Typical.InverseX).ScaleBy(nil, dense.Reciprocals(sizes[:md.N])).Scale(scale)
-		values, vectors := dense.New(md.N, md.N).TMul(root, root).SymEigen()
+	worst := e.Gaussian.Scaled(dense.Filled(md.M, md.Concentration())).Blurred(1e-6)
+	information := make([]*dense.Matrix, md.M)
+	for i := range information {
+		information[i] = dense.New(md.N, md.N)
+	}
+	for t, theta := range g {
+		k := md.Typical.ImportGain(dense.New(md.M, md.N), theta).ScaleBy(nil, sizes[:md.N])
+		for i, r := range worst.Linearize(t, theta) {
+			scale := max(1, floats.Norm(k.Row(i), 2)) * md.Typical.U[i] / 2
+			root := dense.New(r.Root.Rows, md.N).CopyBlock(r.Root, 0, 0).ScaleBy(nil, md.Typical.InverseX).ScaleBy(nil, dense.Reciprocals(sizes[:md.N])).Scale(scale)
+			information[i].AddTMul(1, root, root)
+		}
+	}
+	for _, pooled := range information {
+		values, vectors := pooled.SymEigen()
 		for j := range open {
 			share := 0.0
 			for l, v := range vectors.Row(j) {

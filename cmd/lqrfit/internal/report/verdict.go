@@ -49,9 +49,7 @@ func (f *Fit) verdict() verdict {
 		v.Headline, details = "The search broke down, so a much better fit may exist.", slices.Insert(details, 0, claim)
 	case !f.diagnosed():
 		v.Headline, details = claim, append(details, "This kind of fit does not check how well the policy explains the log, so judge that from the plots.")
-	case horizon > 0:
-		v.Headline, details = claim, append(details, "With a horizon, nothing checks that the log moves each state enough to fix its gain, so make sure that it does.")
-	case f.Margins == nil:
+	case horizon == 0 && f.Margins == nil:
 		v.Headline = claim
 	default:
 		v.Level, v.Headline, details = sound, claim, append(details, "There are no warnings.")
