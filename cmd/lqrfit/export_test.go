@@ -40,7 +40,8 @@ func TestExportOfAFit(t *testing.T) {
 	wantAll(t, "k.h", string(Must(os.ReadFile("k.h"))), "policy_apply(double *u, const double *x)")
 	wantAll(t, "k.m", string(Must(os.ReadFile("k.m"))), "function u = k(x)")
 	text := succeed(t, "export --policy p.json --to c --float --name rig --no-limits")
-	if wantAll(t, "the header", text, "rig_apply(float *u, const float *x)", "not clipped"); strings.Contains(text, "-3.0f") {
+	wantAll(t, "the header", text, "rig_apply(float *u, const float *x)", "not clipped")
+	if strings.Contains(text, "-3.0f") {
 		t.Errorf("--no-limits clips:\n%s", text)
 	}
 }

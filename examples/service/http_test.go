@@ -131,7 +131,8 @@ func TestRequestsInFlightAreLimited(t *testing.T) {
 	depth, status := 0, 0
 	// Each request holds its place while it makes the next.
 	handler = limited(func(_ http.ResponseWriter, r *http.Request) {
-		if depth++; depth <= 2*maxInFlight {
+		depth++
+		if depth <= 2*maxInFlight {
 			inner := httptest.NewRecorder()
 			handler.ServeHTTP(inner, r)
 			status = max(status, inner.Code)

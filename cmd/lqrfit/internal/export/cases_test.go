@@ -128,7 +128,8 @@ func callsFor(rng *rand.Rand, c *Controller, float bool) (calls []call) {
 		for range 10 {
 			x := make([]float64, n)
 			for j := range x {
-				if x[j] = rng.NormFloat64(); float {
+				x[j] = rng.NormFloat64()
+				if float {
 					x[j] = float64(float32(x[j]))
 				}
 			}

@@ -30,7 +30,7 @@ func (*source) Text(text string) string { return strings.ReplaceAll(text, "\n", 
 
 // Spell returns a name as an expression would have it.
 func (*source) Spell(name string) string {
-	if token.IsIdentifier(name) {
+	if token.IsIdentifier(name) && name != "pi" {
 		return name
 	}
 	return strconv.Quote(name)
