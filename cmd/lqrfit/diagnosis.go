@@ -50,13 +50,21 @@ func (g *diagnosis) openTable() {
 		others := slices.DeleteFunc(slices.Clone(titles), func(title string) bool { return title == "" })
 		g.log = diagnose.New(diagnose.Description{
 			States: naming[:n], Inputs: naming[n:], Others: others[:min(len(others), diagnose.MaxOthers)],
-			Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine,
+			Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine, Dt: g.fixedStep(),
 		})
 	}
 	g.columns = g.columns[:0]
 	for _, title := range g.log.Others {
 		g.columns = append(g.columns, slices.Index(titles, title))
 	}
+}
+
+// fixedStep is the time step of rates and integrals, or 0 if it is not fixed.
+func (g *diagnosis) fixedStep() float64 {
+	if g.written.TimeColumn != "" {
+		return 0
+	}
+	return g.system.Dt
 }
 
 func (g *diagnosis) others() []float64 {

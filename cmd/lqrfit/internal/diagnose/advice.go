@@ -90,7 +90,8 @@ func (a *advice) turns() []float64 {
 }
 
 func (a *advice) keepStretches(s *sample, rows []int) {
-	kept, numbers := intervals(rows), make([]float64, s.len())
+	const most = 4 // more would make a condition too long to read
+	kept, numbers := intervals(rows, most), make([]float64, s.len())
 	for t, number := range s.numbers {
 		numbers[t] = float64(number + 1)
 	}

@@ -33,6 +33,8 @@ type Description struct {
 	Where   string
 	// Affine says that the law being fitted has an offset.
 	Affine bool
+	// Dt is the time step that rates and integrals take, or 0 if a column gives it.
+	Dt float64
 }
 
 // Log holds an excerpt of a log.
@@ -74,18 +76,12 @@ func (l *Log) Warnings(ctx context.Context) []string {
 	// A reference that steps would pass for a change of law, so columns come first.
 	rows := span(0, s.len())
 	mended, law, parts := s.subtractColumns(ctx, rows)
-	kept := mended.findStretch(ctx, law)
-	if kept == nil && law.poor() && s.others != nil {
-		kept = mended.findHiddenStretch(ctx)
-	}
-	if kept != nil {
-		a.keepStretches(s, kept)
-	} else {
-		kept, a.swinging = mended.findSwing(law, a.turns())
-	}
-	if kept != nil {
-		rows = kept
-		mended, law, parts = s.subtractColumns(ctx, rows)
+	habits, sound := mended.findHabits(ctx, law, a)
+	if !sound {
+		if kept := mended.findLawfulRows(ctx, law, a); kept != nil {
+			rows, habits = kept, nil
+			mended, law, parts = s.subtractColumns(ctx, rows)
+		}
 	}
 	a.subtract(s, parts)
 	if !l.Affine {
@@ -94,5 +90,34 @@ func (l *Log) Warnings(ctx context.Context) []string {
 	if ctx.Err() != nil {
 		return nil
 	}
-	return a.messages()
+	// The flags of a habit build on the description in force, so they wait until that stands.
+	messages := a.messages()
+	if messages == nil {
+		messages = habits
+	}
+	if doubt := mended.doubtIntegral(law, a); doubt != "" && messages == nil {
+		messages = []string{doubt}
+	}
+	if doubt := s.doubtStep(l.Description); doubt != "" {
+		messages = append(messages, doubt)
+	}
+	return messages
+}
+
+// findLawfulRows advises leaving out the rows that follow another law than the
+// rest, and returns the rest. It returns nil if there are none to leave out.
+func (s *sample) findLawfulRows(ctx context.Context, whole law, a *advice) (kept []int) {
+	// Until a hidden reference is subtracted, each of its levels looks like a stretch.
+	if whole.poor() && s.others != nil {
+		kept = s.findHiddenStretch(ctx)
+	}
+	if kept == nil {
+		kept = s.findStretch(ctx, whole)
+	}
+	if kept != nil {
+		a.keepStretches(s, kept)
+		return kept
+	}
+	kept, a.swinging = s.findSwing(whole, a.turns())
+	return kept
 }

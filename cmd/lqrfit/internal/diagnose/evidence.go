@@ -30,6 +30,9 @@ func (m misfit) variance() float64 { return m.loss / max(m.free-m.coefficients, 
 // unexplained is the share of the input's energy that is lost.
 func (m misfit) unexplained() float64 { return m.loss / m.energy }
 
+// unresolved is the loss with a far finer resolution, for laws that may be exact.
+func (m misfit) unresolved() float64 { return m.loss - 0.999*resolution*m.energy }
+
 // effectiveRows is the number of independent rows that the residuals are worth,
 // less those that the fit has used up.
 func (m misfit) effectiveRows() float64 {

@@ -47,6 +47,40 @@ func mentions(expr, part string) bool {
 
 func isRate(expr string) bool { return strings.HasPrefix(expr, "rate(") }
 
+func isIntegral(expr string) bool {
+	return strings.HasPrefix(expr, "integral(") || strings.HasPrefix(expr, "sum(")
+}
+
+func takesTimeStep(expr string) bool { return isRate(expr) || strings.HasPrefix(expr, "integral(") }
+
+// call splits expr into a function and its arguments, if it is one call and no more.
+func call(expr string) (function, arguments string, ok bool) {
+	function, rest, _ := strings.Cut(expr, "(")
+	depth := 1
+	for i, r := range rest {
+		switch r {
+		case '(':
+			depth++
+		case ')':
+			depth--
+		}
+		if depth == 0 {
+			return function, rest[:i], i == len(rest)-1
+		}
+	}
+	return "", "", false
+}
+
+// computedBy returns the states whose signals are of a kind.
+func (d Description) computedBy(kind func(expr string) bool) (states []int) {
+	for j, name := range d.States {
+		if kind(d.Signals[name]) {
+			states = append(states, j)
+		}
+	}
+	return states
+}
+
 // computedFrom reports whether the signal for one state reads another, by its
 // definition or as a signal.
 func (d Description) computedFrom(to, from int) bool {

@@ -37,7 +37,8 @@ func (s *sample) findOffset(ctx context.Context, rows []int, affine law, a *advi
 		}
 		return
 	}
-	a.offset = linear.poor() && s.convincing(rows, linear, affine, factor)
+	// An integral has an unknown constant, so there a small offset is no surprise.
+	a.offset = (linear.poor() || a.computedBy(isIntegral) != nil) && s.convincing(rows, linear, affine, factor)
 }
 
 // farFromZero returns the states that stay clear of zero.

@@ -6,36 +6,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/lqrfit/lqrfit/internal/lazy"
 )
-
-var timeLike = lazy.Regexp(`(?i)^t\b|^t_|time|stamp|sec`)
-
-// takeClock moves the column that tells the time out of the others. It must
-// rise from nearly every row to the next, and never fall.
-func (s *sample) takeClock() {
-	best := -1
-	for i, c := range s.others {
-		rising := slices.IsSorted(c.values) && 2*len(slices.Compact(slices.Clone(c.values))) > s.len()
-		// A reference may be a ramp, so only a name or the first place will do.
-		if rising && (timeLike().MatchString(c.name) || i == 0) && (best < 0 || !timeLike().MatchString(s.others[best].name)) {
-			best = i
-		}
-	}
-	if best >= 0 {
-		clock := s.others[best]
-		s.clock, s.others = &clock, slices.Delete(s.others, best, best+1)
-	}
-}
 
 // interval holds the rows of a sample from first to last.
 type interval struct{ first, last int }
 
 // intervals returns the longest unbroken ones among the rows, in order.
-func intervals(rows []int) (all []interval) {
-	// More would make a condition too long to read.
-	const most = 4
+func intervals(rows []int, most int) (all []interval) {
 	for i, t := range rows {
 		if i == 0 || rows[i-1] != t-1 {
 			all = append(all, interval{first: t})
@@ -86,6 +63,9 @@ func shortest(low, high float64) float64 {
 	}
 	return middle
 }
+
+// roughly rounds a positive estimate to about three digits.
+func roughly(v float64) float64 { return shortest(0.999*v, 1.001*v) }
 
 func decimal(v float64) string {
 	if size := math.Abs(v); size > 1e-4 && size < 1e15 {

@@ -1,0 +1,123 @@
+package diagnose
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// habit is the guess that the controller does something to one input beside
+// applying a gain. Package fit would take its trace for noise, and bend the gain to it.
+type habit struct {
+	// mended is the sample with the habit undone, on these rows. It may have
+	// further regressors, after the states.
+	mended *sample
+	rows   []int
+	// factor is the improvement that it must give.
+	factor float64
+	// message gets the coefficients of the further regressors. It returns "" if they are implausible.
+	message func(further []float64) string
+}
+
+// A program is exact, so to undo its habit leaves next to nothing. Less than that
+// will not do where the guess reads the input itself, and so explains some of any noise.
+const exactly = 10
+
+// findHabits returns a message for the best habit of each input that has one,
+// and whether the law l is sound once they are undone.
+func (s *sample) findHabits(ctx context.Context, l law, a *advice) (messages []string, sound bool) {
+	sound = true
+	for i := range s.inputs {
+		one := *s
+		one.inputs = s.inputs[i : i+1]
+		message, mended := one.bestHabit(ctx, l[i:i+1], a)
+		if message != "" && !slices.Contains(messages, message) {
+			messages = append(messages, message)
+		}
+		sound = sound && !mended.poor()
+	}
+	return messages, sound
+}
+
+// bestHabit returns the message and the law of the habit that explains the only
+// input best, or else "" and l.
+func (s *sample) bestHabit(ctx context.Context, l law, a *advice) (message string, mended law) {
+	const noticeable = 1.5 // beyond the resolution
+	if l[0].unexplained() < noticeable*resolution {
+		return "", l
+	}
+	slack := s.slack(a)
+	loose := s.with(slack...)
+	whole, best := loose.fit(ctx, span(0, s.len()), true, nil), 0.0
+	mended = l
+	for _, h := range slices.Concat(s.inputHabits(ctx, a), s.unevenSteps(a), s.heldIntegrals(a)) {
+		if len(h.rows) < len(loose.x)+leastSpare || float64(len(h.rows)) < leastKept*float64(s.len()) {
+			continue
+		}
+		before, after := loose.judge(whole, h.rows), h.mended.with(slack...).fit(ctx, h.rows, true, nil)
+		ratio := before[0].unresolved() / after[0].unresolved()
+		if !(ratio > max(best, h.factor)) || !after.explains() || !after.beats(before, noticeable, leastEvidence) ||
+			after[0].breadth(before[0].misfit) < leastBreadth {
+			continue
+		}
+		// Slack shares the gain of a rate, so the gains are compared without it.
+		if s.change(h.rows, l[0].k, h.mended.fit(ctx, h.rows, true, nil)[0].k) < leastChange {
+			continue
+		}
+		if text := h.message(after[0].k[len(s.x):len(h.mended.x)]); text != "" {
+			message, mended, best = text, after, ratio
+		}
+	}
+	return message, mended
+}
+
+// slack returns regressors with which a law can change the filter of each rate.
+// That was fitted without the habit, and has taken some of the blame.
+func (s *sample) slack(a *advice) (regressors [][]float64) {
+	for _, j := range a.computedBy(isRate) {
+		regressors = append(regressors, s.smoothings(s.previous(s.x[j]))...)
+	}
+	return regressors
+}
+
+// with returns s with further regressors.
+func (s *sample) with(regressors ...[]float64) *sample {
+	out := *s
+	out.x = slices.Concat(s.x, regressors)
+	return &out
+}
+
+// previous returns v one row late. The first row of a run repeats itself.
+func (s *sample) previous(v []float64) []float64 {
+	out := slices.Clone(v)
+	for t, start := range s.starts {
+		if !start {
+			out[t] = v[t-1]
+		}
+	}
+	return out
+}
+
+// changes returns the step of v into each row.
+func (s *sample) changes(v []float64) []float64 { return minus(v, s.previous(v)) }
+
+// smoothings returns v through several lags, which together come close to any
+// with a time constant of up to some dozens of rows.
+func (s *sample) smoothings(v []float64) (all [][]float64) {
+	for _, pole := range []float64{0, 0.5, 0.75, 0.9, 0.97} {
+		all = append(all, filter{pole: pole, now: 1 - pole}.run(v, s.starts))
+	}
+	return all
+}
+
+// rowsWhere returns the rows that continue a run and meet the condition.
+func (s *sample) rowsWhere(condition func(t int) bool) []int {
+	return slices.DeleteFunc(span(0, s.len()), func(t int) bool { return s.starts[t] || !condition(t) })
+}
+
+func everyRow(int) bool { return true }
+
+func times(a, b []float64) []float64 { return floats.MulTo(make([]float64, len(a)), a, b) }
+
+func says(message string) func([]float64) string { return func([]float64) string { return message } }
