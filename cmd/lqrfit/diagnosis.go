@@ -46,25 +46,19 @@ func (g *diagnosis) openTable() {
 	naming, titles := g.table.Others(g.demos.spec(g.system).Namings)
 	if g.log == nil {
 		n, m := g.system.Plant.Dims()
+		_, b := g.system.Plant.At(0)
 		naming = naming[len(naming)-n-m:]
 		others := slices.DeleteFunc(slices.Clone(titles), func(title string) bool { return title == "" })
 		g.log = diagnose.New(diagnose.Description{
 			States: naming[:n], Inputs: naming[n:], Others: others[:min(len(others), diagnose.MaxOthers)],
-			Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine, Dt: g.fixedStep(),
+			Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine,
+			Timed: g.written.TimeColumn != "", B: b, Dt: g.system.Dt,
 		})
 	}
 	g.columns = g.columns[:0]
 	for _, title := range g.log.Others {
 		g.columns = append(g.columns, slices.Index(titles, title))
 	}
-}
-
-// fixedStep is the time step of rates and integrals, or 0 if it is not fixed.
-func (g *diagnosis) fixedStep() float64 {
-	if g.written.TimeColumn != "" {
-		return 0
-	}
-	return g.system.Dt
 }
 
 func (g *diagnosis) others() []float64 {
@@ -81,6 +75,8 @@ func (g *diagnosis) warnings(ctx context.Context) []string {
 	}
 	return g.log.Warnings(ctx)
 }
+
+func (g *diagnosis) rebuilds() bool { return g.log != nil && g.log.Rebuilds() }
 
 // derivable returns a table.Spec's Advise, for states that may be computed from columns.
 func (d *demoFlags) derivable(states []string) func(missing, titles []string) string {

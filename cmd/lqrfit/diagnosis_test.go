@@ -15,9 +15,9 @@ import (
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 
-var advisedFlag = regexp.MustCompile(`--(signal|where) '(([^' ]*)[^']*)'`)
+var advisedFlag = regexp.MustCompile(`--(signal|where|time-column) '(([^' ]*)[^']*)'|--affine`)
 
-// followAdvice fits again and again with the signals and conditions that it is
+// followAdvice fits again and again with the flags that it is
 // told to use. It returns them once it is told no more, and the last gain.
 func followAdvice(t *testing.T, args ...string) (flags []string, gain Rows) {
 	t.Helper()
@@ -39,7 +39,7 @@ func followAdvice(t *testing.T, args ...string) (flags []string, gain Rows) {
 			if key == "signal" {
 				key += m[3]
 			}
-			taken[key] = "--" + m[1] + "=" + m[2]
+			taken[key] = strings.Replace(strings.TrimSuffix(m[0], "'"), " '", "=", 1)
 		}
 	}
 	t.Fatalf("the advice does not end; last came %q", flags)

@@ -86,6 +86,8 @@ type findings struct {
 	done, doubts []string
 	// saturated has the limits that were found, whether or not the fit allows for them.
 	saturated []fit.Saturation
+	// sensorNoise says that it was found, and not stated.
+	sensorNoise bool
 }
 
 func (f *findings) add(allowed bool, finding, remedy string) {
@@ -122,7 +124,8 @@ func (f *findings) describe(in *fit.Inference, p fit.Problem, system *files.Syst
 		}
 		f.add(square, "the expert's errors are correlated from row to row ("+strings.Join(correlations, ", ")+")", "the fit allows for coloured noise")
 	}
-	if in.SensorNoise && !stated.SensorNoise {
+	f.sensorNoise = in.SensorNoise && !stated.SensorNoise
+	if f.sensorNoise {
 		f.add(square, "the logged states have noise that the expert did not see", "the fit rests on the part of them that earlier rows predict")
 	}
 	if in.Inconsistent {

@@ -30,6 +30,12 @@ func (s *scrutiny) add(d *demonstration) {
 // doubts returns those about the log's description, its expert and its plant.
 func (s *scrutiny) doubts(ctx context.Context) []string {
 	doubts := slices.Concat(s.diagnosis.warnings(ctx), s.found.doubts)
+	// Sensor noise is what the model of the expert makes of a habit that nothing names.
+	if len(doubts) == 0 && s.found.sensorNoise && s.diagnosis.rebuilds() {
+		doubts = append(doubts, "the fit takes the states to have noise that the controller did not see, although they are computed from the log: "+
+			"if the controller read these very values, it does something that the description lacks, such as another filter or a further term, "+
+			"and the gain may be far off. If the log has sensors of its own, say so with --sensor-noise yes")
+	}
 	if doubt := s.stretch.longest.Doubt(s.system.States, s.system.Inputs); doubt != "" {
 		doubts = append(doubts, doubt)
 	}

@@ -41,7 +41,7 @@ type pace struct {
 
 // pace returns nil unless a rate or an integral takes the system's time step although the log has a clock.
 func (s *sample) pace(d Description) *pace {
-	if s.clock == nil || !timeLike().MatchString(s.clock.name) || d.Dt == 0 || d.computedBy(takesTimeStep) == nil {
+	if s.clock == nil || !timeLike().MatchString(s.clock.name) || d.Timed || d.Dt == 0 || d.computedBy(takesTimeStep) == nil {
 		return nil
 	}
 	p := &pace{steps: s.changes(s.clock.values)}

@@ -61,9 +61,11 @@ const leastStep = 1.1
 // copy of an input would explain a lag or the noise.
 func (s *sample) subtractColumns(ctx context.Context, rows []int) (_ *sample, l law, found []part) {
 	const (
-		factor   = 1.5
-		maxParts = 8 // bounds the time; the next fit finds more
+		unnamed  = 1.5 // the factor asked of a column that is not named like a reference
+		maxParts = 8   // bounds the time; the next fit finds more
 	)
+	factor := leastStep
+	better := func(a, b misfit) bool { return a.beats(b, factor, leastEvidence) || a.sharper(b, factor) }
 	l = s.fit(ctx, rows, true, nil)
 	trial, last, guesses := s, l, s.guessParts()
 	var tried []part
@@ -74,7 +76,11 @@ func (s *sample) subtractColumns(ctx context.Context, rows []int) (_ *sample, l 
 		if !next.beats(last, leastStep, 0) {
 			break
 		}
-		if last = next; trial.convincing(rows, l, next, factor) {
+		if !referenceLike().MatchString(best.name) {
+			factor = unnamed
+		}
+		last = next
+		if trial.matters(rows, l, next, better) {
 			s, l, found = trial, next, tried
 		}
 		guesses = slices.DeleteFunc(guesses, func(p part) bool { return p.name == best.name })

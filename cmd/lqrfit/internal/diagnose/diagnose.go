@@ -4,12 +4,15 @@
 // Each diagnosis is a repair: wrapping an angle, subtracting a set point or a
 // column, or leaving out rows. An angle is known by its values alone. Any other
 // repair is tried on an excerpt of the log, and is reported only if a linear law
-// then explains the inputs far better, and with another gain. The plant plays
-// no part.
+// then explains the inputs far better, and with another gain. Once the columns
+// stand, it looks for habits of the controller, which must explain nearly all
+// that is left. Of the plant it needs only B, and that for one habit.
 package diagnose
 
 import (
 	"context"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/excerpt"
 )
@@ -33,8 +36,17 @@ type Description struct {
 	Where   string
 	// Affine says that the law being fitted has an offset.
 	Affine bool
-	// Dt is the time step that rates and integrals take, or 0 if a column gives it.
+	// Timed says that a column gives rates and integrals their time step.
+	Timed bool
+	// B and Dt are the plant's. Dt is 0 if it is not known.
+	B  mat.Matrix
 	Dt float64
+}
+
+// Rebuilds reports whether some state is a computed rate or integral. The log
+// is then meant to hold the very readings that the controller had.
+func (d Description) Rebuilds() bool {
+	return d.computedBy(isRate) != nil || d.computedBy(isIntegral) != nil
 }
 
 // Log holds an excerpt of a log.

@@ -39,6 +39,9 @@ func (m misfit) effectiveRows() float64 {
 	return max(0, m.free*(1-m.correlation)/(1+m.correlation)-m.coefficients)
 }
 
+// innovations is the part of the loss that each residual's forerunner does not predict.
+func (m misfit) innovations() float64 { return m.unresolved() * (1 - m.correlation*m.correlation) }
+
 // improvement is the factor by which m is smaller than before. The share of the
 // input left unexplained must fall too, or a copy of the input would mend any log.
 func (m misfit) improvement(before misfit) float64 {
@@ -58,10 +61,27 @@ func (m misfit) beats(before misfit, factor, evidence float64) bool {
 	return m.determined() && ratio >= factor && m.effectiveRows()*math.Log(ratio) >= evidence
 }
 
+// sharper reports whether m is smaller than before by the factor, and far smaller in
+// its quick changes. That is evidence even if another fault leaves slow residuals.
+func (m misfit) sharper(before misfit, factor float64) bool {
+	const far = 4
+	return m.determined() && m.improvement(before) >= factor && before.innovations() > far*m.innovations() && m.free*math.Log(far) >= 10*leastEvidence
+}
+
 // beats reports whether some line of l beats its fellow.
 func (l law) beats(before law, factor, evidence float64) bool {
 	for i := range l {
 		if l[i].beats(before[i].misfit, factor, evidence) {
+			return true
+		}
+	}
+	return false
+}
+
+// exactBeside reports whether some line of l leaves next to nothing of what its fellow does.
+func (l law) exactBeside(before law) bool {
+	for i := range l {
+		if before[i].unresolved() > exactly*l[i].unresolved() && l[i].beats(before[i].misfit, 1, 1) {
 			return true
 		}
 	}
@@ -89,9 +109,14 @@ func (l law) explains() bool {
 // convincing reports whether some input is explained better after a repair than
 // before, on the same rows: by the factor, beyond chance, and with another gain.
 func (s *sample) convincing(rows []int, before, after law, factor float64) bool {
+	return s.matters(rows, before, after, func(a, b misfit) bool { return a.beats(b, factor, leastEvidence) })
+}
+
+// matters reports whether some input is explained better after a repair, in
+// much of the log and with another gain.
+func (s *sample) matters(rows []int, before, after law, better func(after, before misfit) bool) bool {
 	for i, a := range after {
-		if a.beats(before[i].misfit, factor, leastEvidence) && a.breadth(before[i].misfit) >= leastBreadth &&
-			s.change(rows, before[i].k, a.k) >= leastChange {
+		if b := before[i]; better(a.misfit, b.misfit) && a.breadth(b.misfit) >= leastBreadth && s.change(rows, b.k, a.k) >= leastChange {
 			return true
 		}
 	}

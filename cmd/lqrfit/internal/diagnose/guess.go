@@ -52,6 +52,10 @@ func (s *sample) guessParts() (guesses []part) {
 			if j < len(s.x) && copies && !strings.Contains(c.name, s.states[j]) {
 				continue
 			}
+			// The reference of a position is none for its rate, though it may stand in for a share of itself.
+			if slices.ContainsFunc(s.filters, func(f filter) bool { return f.to == j && f.rate }) && !speedLike().MatchString(c.name) {
+				continue
+			}
 			guesses = append(guesses, part{name: c.name, terms: s.reference(j, c.values, false)})
 			if slices.ContainsFunc(s.filters, func(f filter) bool { return f.from == j && f.rate }) {
 				guesses = append(guesses, part{name: c.name, terms: s.reference(j, c.values, true), sparesRates: true})

@@ -30,7 +30,7 @@ func (s *sample) findHabits(ctx context.Context, l law, a *advice) (messages []s
 	sound = true
 	for i := range s.inputs {
 		one := *s
-		one.inputs = s.inputs[i : i+1]
+		one.inputs, one.allInputs = s.inputs[i:i+1], s.inputs
 		message, mended := one.bestHabit(ctx, l[i:i+1], a)
 		if message != "" && !slices.Contains(messages, message) {
 			messages = append(messages, message)
@@ -51,7 +51,7 @@ func (s *sample) bestHabit(ctx context.Context, l law, a *advice) (message strin
 	loose := s.with(slack...)
 	whole, best := loose.fit(ctx, span(0, s.len()), true, nil), 0.0
 	mended = l
-	for _, h := range slices.Concat(s.inputHabits(ctx, a), s.unevenSteps(a), s.heldIntegrals(a)) {
+	for _, h := range slices.Concat(s.inputHabits(ctx, a), s.unevenSteps(a), s.heldIntegrals(a), s.scaledReferences(a), s.otherRates(ctx, a)) {
 		if len(h.rows) < len(loose.x)+leastSpare || float64(len(h.rows)) < leastKept*float64(s.len()) {
 			continue
 		}
@@ -59,10 +59,6 @@ func (s *sample) bestHabit(ctx context.Context, l law, a *advice) (message strin
 		ratio := before[0].unresolved() / after[0].unresolved()
 		if !(ratio > max(best, h.factor)) || !after.explains() || !after.beats(before, noticeable, leastEvidence) ||
 			after[0].breadth(before[0].misfit) < leastBreadth {
-			continue
-		}
-		// Slack shares the gain of a rate, so the gains are compared without it.
-		if s.change(h.rows, l[0].k, h.mended.fit(ctx, h.rows, true, nil)[0].k) < leastChange {
 			continue
 		}
 		if text := h.message(after[0].k[len(s.x):len(h.mended.x)]); text != "" {

@@ -36,7 +36,7 @@ func (s *sample) heldIntegrals(a *advice) (habits []habit) {
 // residuals of l drift. Whatever else the controller did to its integral stays
 // in them, and no fit can tell that from a slow error or another gain.
 func (s *sample) doubtIntegral(l law, a *advice) string {
-	const slow = 0.95
+	const slow = 0.8
 	integrals := a.computedBy(isIntegral)
 	i := slices.IndexFunc(l, func(l line) bool { return l.correlation > slow && l.unexplained() > 2*resolution })
 	if integrals == nil || i < 0 {

@@ -104,6 +104,7 @@ func (l loop) run(t testing.TB, f flaws, rows int, seed uint64) *record {
 		u.PermuteRows(order, false)
 	}
 	r := &record{x: columnsOf(x), u: columnsOf(u)}
+	_, r.B = l.plant.At(0)
 	for j := range r.x {
 		r.States = append(r.States, fmt.Sprint("x", j+1))
 	}

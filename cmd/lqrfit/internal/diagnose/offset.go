@@ -28,6 +28,8 @@ func (s *sample) findOffset(ctx context.Context, rows []int, affine law, a *advi
 	)
 	far := s.farFromZero(rows)
 	linear := s.fit(ctx, rows, false, nil)
+	// An integral has an unknown constant, so there a small offset is no surprise.
+	a.offset = a.computedBy(isIntegral) != nil && affine.exactBeside(linear)
 	if !s.convincing(rows, linear, affine, factorIfFar) {
 		return
 	}
@@ -35,10 +37,10 @@ func (s *sample) findOffset(ctx context.Context, rows []int, affine law, a *advi
 		for i, l := range far {
 			a.shift(l.state, points[i])
 		}
+		a.offset = false
 		return
 	}
-	// An integral has an unknown constant, so there a small offset is no surprise.
-	a.offset = (linear.poor() || a.computedBy(isIntegral) != nil) && s.convincing(rows, linear, affine, factor)
+	a.offset = a.offset || linear.poor() && s.convincing(rows, linear, affine, factor)
 }
 
 // farFromZero returns the states that stay clear of zero.

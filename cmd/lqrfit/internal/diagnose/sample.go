@@ -31,6 +31,8 @@ type sample struct {
 	others  []column
 	clock   *column
 	filters []filter
+	// allInputs is set where inputs has been cut to one.
+	allInputs []input
 
 	starts  []bool
 	numbers []int

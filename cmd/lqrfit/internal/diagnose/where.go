@@ -64,8 +64,8 @@ func shortest(low, high float64) float64 {
 	return middle
 }
 
-// roughly rounds a positive estimate to about three digits.
-func roughly(v float64) float64 { return shortest(0.999*v, 1.001*v) }
+// roughly rounds an estimate to about three digits.
+func roughly(v float64) float64 { return shortest(v-math.Abs(v)/1000, v+math.Abs(v)/1000) }
 
 func decimal(v float64) string {
 	if size := math.Abs(v); size > 1e-4 && size < 1e15 {

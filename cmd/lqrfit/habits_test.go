@@ -1,0 +1,154 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	. "github.com/lqrfit/lqrfit/internal/testkit"
+)
+
+// firmware says what a servo's program does beside applying its gain. The zero value does nothing more.
+type firmware struct {
+	// shape makes the command from the gain's, the last one and the speed.
+	shape func(row int, wanted, last, speed float64) float64
+	// integrate makes the integral from the last one, its increment and the command's excess over its limit.
+	integrate func(integral, increment, excess float64) float64
+
+	goalShare, goalUnit float64 // 1 if zero
+	secondLag           float64 // the pole of a second filter on the rate
+	idleRows, skip      int
+	early               bool
+	// jitter is that of the loop's period, and lateStamps that of its log alone, in milliseconds.
+	jitter, lateStamps int
+	// guessedRate is what the owner takes the rate of, if not the angle.
+	guessedRate string
+}
+
+// install writes the servo's system and log, and returns its gain.
+func (f firmware) install(t *testing.T) (gain []float64) {
+	const limit, encoder = 12, 1e-4
+	rng, log := Rand(1), new(strings.Builder)
+	log.WriteString("ms,goal,angle,current,volts\n")
+	var angle, speed, current, read, rate, lagged, integral, volts float64
+	var lastRow string
+	for row, ms, period := 0, 0, 10; row < 1200; row, ms = row+1, ms+period {
+		goal, dt, last := []float64{0, 0.8, -0.3, 0.4, -0.6, 0.2}[row/200], float64(period)/1000, read
+		read = encoder * math.Round(angle/encoder)
+		rate = (0.02*rate + read - last) / (0.02 + dt)
+		lagged = f.secondLag*lagged + (1-f.secondLag)*rate
+		miss, amps := read-cmp.Or(f.goalShare, 1)*goal, math.Round(1000*current+10*rng.NormFloat64())/1000
+		wanted := -20*miss - 3*lagged - 0.5*amps
+		if f.integrate != nil {
+			wanted -= 30 * (integral + miss*dt)
+			integral = f.integrate(integral, miss*dt, wanted-max(-limit, min(wanted, limit)))
+		}
+		if f.shape != nil {
+			wanted = f.shape(row, wanted, volts, rate)
+		}
+		volts = max(-limit, min(wanted, limit))
+		if row < f.idleRows {
+			volts, speed = 0, math.Sin(float64(row)/20)
+		}
+		thisRow := fmt.Sprintf("%d,%g,%.4f,%.3f", ms+rng.IntN(f.lateStamps+1), goal*cmp.Or(f.goalUnit, 1), read, amps)
+		if f.early && row > 0 {
+			fmt.Fprintf(log, "%s,%.3f\n", lastRow, volts)
+		} else if !f.early && row%(f.skip+1) == 0 {
+			fmt.Fprintf(log, "%s,%.3f\n", thisRow, volts)
+		}
+		lastRow, period = thisRow, 10-f.jitter+rng.IntN(2*f.jitter+1)
+		dt = float64(period) / 1000
+		angle, speed, current = angle+dt*speed, speed+dt*(3*current-2*speed)+0.05*rng.NormFloat64(), current+dt*20*(volts-current)
+	}
+
+	gain = []float64{-20, -3, -0.5}
+	system := `"A": [[1, 0.01, 0], [0, 0.98, 0.03], [0, 0, 0.8]], "B": [[0], [0], [0.2]],
+		"states": ["angle", "speed", "current"], "signals": {"speed": "rate(%s)"}`
+	if f.integrate != nil {
+		gain = append(gain, -30)
+		system = `"A": [[1, 0.01, 0, 0], [0, 0.98, 0.03, 0], [0, 0, 0.8, 0], [0.01, 0, 0, 1]], "B": [[0], [0], [0.2], [0]],
+			"states": ["angle", "speed", "current", "area"], "signals": {"speed": "rate(%s)", "area": "integral(angle)"}`
+	}
+	system = fmt.Sprintf(system, cmp.Or(f.guessedRate, "angle"))
+	workspace(t, map[string]string{"s.json": "{" + system + `, "inputs": ["volts"], "dt": 0.01}`, "log.csv": log.String()})
+	return gain
+}
+
+func sign(v float64) float64 { return float64(cmp.Compare(v, 0)) }
+
+func TestAdviceUndoesTheHabitsOfFirmware(t *testing.T) {
+	const followsGoal = "--signal=angle = angle - goal"
+	for name, c := range map[string]struct {
+		firmware
+		advised string // a part of the flags that are needed
+	}{
+		"none":             {advised: followsGoal},
+		"late stamps":      {firmware: firmware{lateStamps: 3}, advised: followsGoal},
+		"uneven loop":      {firmware: firmware{jitter: 3}, advised: "seconds = ms / 1000"},
+		"every other row":  {firmware: firmware{skip: 1}, advised: "--time-column=seconds"},
+		"logged early":     {firmware: firmware{early: true}, advised: "volts = prev(volts, 1)"},
+		"idle at first":    {firmware: firmware{idleRows: 150}, advised: "--where=ms > "},
+		"weighted goal":    {firmware: firmware{goalShare: 0.6}, advised: "*goal"},
+		"goal in degrees":  {firmware: firmware{goalUnit: 180 / math.Pi}, advised: "volts = volts - 0.34"},
+		"wrong rate given": {firmware: firmware{guessedRate: "angle - goal"}, advised: "speed = rate(angle)"},
+		"dead zone": {
+			firmware: firmware{shape: func(_ int, u, _, _ float64) float64 { return u + 0.8*sign(u) }},
+			advised:  "volts - 0.8*((volts > 0) - (volts < 0))",
+		},
+		"dead band": {
+			firmware: firmware{shape: func(_ int, u, _, _ float64) float64 { return u * max(0, sign(math.Abs(u)-0.7)) }},
+			advised:  "volts != 0",
+		},
+		"friction": {
+			firmware: firmware{shape: func(_ int, u, _, speed float64) float64 { return u + 0.4*sign(speed) }},
+			advised:  "*((rate(angle) > 0) - (rate(angle) < 0))",
+		},
+		"smoothing": {
+			firmware: firmware{shape: func(_ int, u, last, _ float64) float64 { return 0.7*last + 0.3*u }},
+			advised:  "(volts - 0.7*prev(volts, 1)) / (1 - 0.7)",
+		},
+		"slew limit": {
+			firmware: firmware{shape: func(_ int, u, last, _ float64) float64 { return max(last-1.5, min(u, last+1.5)) }},
+			advised:  "abs(volts - prev(volts, 1)) < 1.3",
+		},
+		"slower loop": {
+			firmware: firmware{shape: func(row int, u, last, _ float64) float64 { return []float64{u, last, last}[row%3] }},
+			advised:  "volts != prev(volts, 1)",
+		},
+		"plain integral": {firmware: firmware{integrate: func(sum, step, _ float64) float64 { return sum + step }}, advised: "area = integral(angle - goal)"},
+		"conditional integration": {
+			firmware: firmware{integrate: func(sum, step, excess float64) float64 { return sum + step*(1-math.Abs(sign(excess))) }},
+			advised:  "area = integral((angle - goal) * (volts > ",
+		},
+		"back-calculation": {firmware: firmware{integrate: func(sum, step, excess float64) float64 { return sum + step + excess/100 }}, advised: "--affine"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			want := c.install(t)
+			flags, got := followAdvice(t, "--system=s.json", "--demos=log.csv")
+			all := strings.Join(flags, " ")
+			if !near(got, want, 0.03) || !strings.Contains(all, c.advised) || c.advised == followsGoal && len(flags) > 1 {
+				t.Errorf("%q gave %.4g, want %q and %v", flags, got, c.advised, want)
+			}
+		})
+	}
+}
+
+func TestAHabitWithNoRemedyIsStillDoubted(t *testing.T) {
+	for warning, f := range map[string]firmware{
+		"area may not be the controller's own integral": {integrate: func(sum, step, _ float64) float64 { return 0.99*sum + step }},
+		"something that the description lacks":          {secondLag: 0.6},
+	} {
+		t.Run(warning, func(t *testing.T) {
+			f.install(t)
+			flags := []string{"--system=s.json", "--demos=log.csv", "--signal=angle = angle - goal"}
+			if f.integrate != nil {
+				flags = append(flags, "--signal=area = integral(angle - goal)")
+			}
+			if _, _, stderr := described(t, "fit --method plain", flags...); !strings.Contains(stderr, warning) {
+				t.Errorf("got %s", stderr)
+			}
+		})
+	}
+}
