@@ -23,8 +23,8 @@ type firmware struct {
 	early               bool
 	// jitter is that of the loop's period, and lateStamps that of its log alone, in milliseconds.
 	jitter, lateStamps int
-	// guessedRate is what the owner takes the rate of, if not the angle.
-	guessedRate string
+	// rateOfError says that the owner wrongly takes the speed to be that of the error.
+	rateOfError bool
 }
 
 // install writes the servo's system and log, and returns its gain.
@@ -65,13 +65,15 @@ func (f firmware) install(t *testing.T) (gain []float64) {
 
 	gain = []float64{-20, -3, -0.5}
 	system := `"A": [[1, 0.01, 0], [0, 0.98, 0.03], [0, 0, 0.8]], "B": [[0], [0], [0.2]],
-		"states": ["angle", "speed", "current"], "signals": {"speed": "rate(%s)"}`
+		"states": ["angle", "speed", "current"], "signals": {"speed": "rate(angle)"}`
 	if f.integrate != nil {
 		gain = append(gain, -30)
 		system = `"A": [[1, 0.01, 0, 0], [0, 0.98, 0.03, 0], [0, 0, 0.8, 0], [0.01, 0, 0, 1]], "B": [[0], [0], [0.2], [0]],
-			"states": ["angle", "speed", "current", "area"], "signals": {"speed": "rate(%s)", "area": "integral(angle)"}`
+			"states": ["angle", "speed", "current", "area"], "signals": {"speed": "rate(angle)", "area": "integral(angle)"}`
 	}
-	system = fmt.Sprintf(system, cmp.Or(f.guessedRate, "angle"))
+	if f.rateOfError {
+		system = strings.Replace(system, `"rate(angle)"`, `"rate(angle - goal)", "angle": "angle - goal"`, 1)
+	}
 	workspace(t, map[string]string{"s.json": "{" + system + `, "inputs": ["volts"], "dt": 0.01}`, "log.csv": log.String()})
 	return gain
 }
@@ -92,7 +94,7 @@ func TestAdviceUndoesTheHabitsOfFirmware(t *testing.T) {
 		"idle at first":    {firmware: firmware{idleRows: 150}, advised: "--where=ms > "},
 		"weighted goal":    {firmware: firmware{goalShare: 0.6}, advised: "*goal"},
 		"goal in degrees":  {firmware: firmware{goalUnit: 180 / math.Pi}, advised: "volts = volts - 0.34"},
-		"wrong rate given": {firmware: firmware{guessedRate: "angle - goal"}, advised: "speed = rate(angle)"},
+		"wrong rate given": {firmware: firmware{rateOfError: true}, advised: "speed = rate(angle)"},
 		"dead zone": {
 			firmware: firmware{shape: func(_ int, u, _, _ float64) float64 { return u + 0.8*sign(u) }},
 			advised:  "volts - 0.8*((volts > 0) - (volts < 0))",

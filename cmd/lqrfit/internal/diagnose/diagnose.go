@@ -88,12 +88,24 @@ func (l *Log) Warnings(ctx context.Context) []string {
 	// A reference that steps would pass for a change of law, so columns come first.
 	rows := span(0, s.len())
 	mended, law, parts := s.subtractColumns(ctx, rows)
-	habits, sound := mended.findHabits(ctx, law, a)
-	if !sound {
-		if kept := mended.findLawfulRows(ctx, law, a); kept != nil {
-			rows, habits = kept, nil
-			mended, law, parts = s.subtractColumns(ctx, rows)
+	habits, undone := mended.findHabits(ctx, law, a)
+	if parts != nil {
+		// A column that counts only in part does some good when it is subtracted whole.
+		plain := s.fit(ctx, rows, true, nil)
+		rivals, exact := s.findHabits(ctx, plain, a)
+		if rivals != nil && exact.exactBeside(undone) && exact.exactBeside(mended.with(mended.slack(a)...).fit(ctx, rows, true, nil)) {
+			mended, law, parts, habits, undone = s, plain, nil, rivals, exact
 		}
+	}
+	kept := s.findIdle(ctx)
+	if kept != nil {
+		a.keepStretches(s, kept)
+	} else if undone.poor() {
+		kept = mended.findLawfulRows(ctx, law, a)
+	}
+	if kept != nil {
+		rows, habits = kept, nil
+		mended, law, parts = s.subtractColumns(ctx, rows)
 	}
 	a.subtract(s, parts)
 	if !l.Affine {

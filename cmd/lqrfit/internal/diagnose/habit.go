@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -25,47 +26,55 @@ type habit struct {
 const exactly = 10
 
 // findHabits returns a message for the best habit of each input that has one,
-// and whether the law l is sound once they are undone.
-func (s *sample) findHabits(ctx context.Context, l law, a *advice) (messages []string, sound bool) {
-	sound = true
+// and what becomes of the law l once they are undone.
+func (s *sample) findHabits(ctx context.Context, l law, a *advice) (messages []string, mended law) {
 	for i := range s.inputs {
 		one := *s
 		one.inputs, one.allInputs = s.inputs[i:i+1], s.inputs
-		message, mended := one.bestHabit(ctx, l[i:i+1], a)
+		message, line := one.bestHabit(ctx, l[i], a)
 		if message != "" && !slices.Contains(messages, message) {
 			messages = append(messages, message)
 		}
-		sound = sound && !mended.poor()
+		mended = append(mended, line)
 	}
-	return messages, sound
+	return messages, mended
 }
 
-// bestHabit returns the message and the law of the habit that explains the only
-// input best, or else "" and l.
-func (s *sample) bestHabit(ctx context.Context, l law, a *advice) (message string, mended law) {
-	const noticeable = 1.5 // beyond the resolution
-	if l[0].unexplained() < noticeable*resolution {
-		return "", l
-	}
+// bestHabit returns the message and the line of the habit that explains the only
+// input best, or else "" and plain.
+func (s *sample) bestHabit(ctx context.Context, plain line, a *advice) (message string, mended line) {
 	slack := s.slack(a)
 	loose := s.with(slack...)
 	whole, best := loose.fit(ctx, span(0, s.len()), true, nil), 0.0
-	mended = l
+	mended = plain
 	for _, h := range slices.Concat(s.inputHabits(ctx, a), s.unevenSteps(a), s.heldIntegrals(a), s.scaledReferences(a), s.otherRates(ctx, a)) {
 		if len(h.rows) < len(loose.x)+leastSpare || float64(len(h.rows)) < leastKept*float64(s.len()) {
 			continue
 		}
-		before, after := loose.judge(whole, h.rows), h.mended.with(slack...).fit(ctx, h.rows, true, nil)
-		ratio := before[0].unresolved() / after[0].unresolved()
-		if !(ratio > max(best, h.factor)) || !after.explains() || !after.beats(before, noticeable, leastEvidence) ||
-			after[0].breadth(before[0].misfit) < leastBreadth {
+		before, after := loose.judge(whole, h.rows)[0], h.mended.with(slack...).fit(ctx, h.rows, true, nil)[0]
+		ratio := before.unresolved() / after.unresolved()
+		if !(ratio > max(best, h.factor)) || !after.vouchesFor(before.misfit) {
 			continue
 		}
-		if text := h.message(after[0].k[len(s.x):len(h.mended.x)]); text != "" {
+		// A habit is worth a warning if it leaves a trace that the model of the expert
+		// will bend to, or if it moves the gain. Slack would share that of a rate.
+		const noticeable = 1.5
+		if after.improvement(before.misfit) < noticeable && s.change(h.rows, plain.k, h.mended.fit(ctx, h.rows, true, nil)[0].k) < leastChange {
+			continue
+		}
+		if text := h.message(after.k[len(s.x):len(h.mended.x)]); text != "" {
 			message, mended, best = text, after, ratio
 		}
 	}
 	return message, mended
+}
+
+// vouchesFor reports whether l is a law, and better than before by more than chance.
+func (l line) vouchesFor(before misfit) bool {
+	ratio := before.unresolved() / l.unresolved()
+	// A few large rows may favour any habit, but they cannot make it exact.
+	broad := l.breadth(before) >= leastBreadth || ratio > exactly*exactly
+	return law{l}.explains() && broad && l.effectiveRows()*math.Log(ratio) >= leastEvidence
 }
 
 // slack returns regressors with which a law can change the filter of each rate.

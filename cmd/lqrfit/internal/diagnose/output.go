@@ -126,10 +126,15 @@ func (s *sample) held(name, u string, a *advice) []habit {
 	if afterRepeats := s.rowsWhere(func(t int) bool { return steps[t] != 0 && steps[t-1] == 0 }); 4*len(afterRepeats) < len(updates) {
 		return nil
 	}
+	// Too few of the saturated rows would stay for the limit to be found.
+	condition := fmt.Sprintf("%[1]s != prev(%[1]s, 1)", u)
+	if free := s.inputs[0].unsaturated(u); free != "" {
+		condition += " && " + free
+	}
 	return []habit{{
 		mended: s, rows: updates, factor: exactly,
 		message: says(fmt.Sprintf("%s seems to be held between updates, as when the log is faster than the controller: keep the rows on which it changes with %s",
-			name, a.whereFlag(fmt.Sprintf("%[1]s != prev(%[1]s, 1)", u)))),
+			name, a.whereFlag(condition))),
 	}}
 }
 

@@ -139,6 +139,14 @@ func span(i, j int) []int {
 	return rows
 }
 
+// allBut returns the rows that are not among the given ones, which are in order.
+func (s *sample) allBut(rows []int) []int {
+	return slices.DeleteFunc(span(0, s.len()), func(t int) bool {
+		_, found := slices.BinarySearch(rows, t)
+		return found
+	})
+}
+
 // gather returns a matrix with a row for each of the columns, cut to the given rows.
 func gather(columns [][]float64, rows []int) *dense.Matrix {
 	m := dense.New(len(columns), len(rows))

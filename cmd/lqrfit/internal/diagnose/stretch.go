@@ -147,12 +147,8 @@ func (s *sample) standsApart(kept []int, l, whole law) bool {
 	if float64(len(kept)) < leastKept*float64(s.len()) || !l.explains() {
 		return false
 	}
-	dropped := slices.DeleteFunc(span(0, s.len()), func(t int) bool {
-		_, found := slices.BinarySearch(kept, t)
-		return found
-	})
 	// Where it merely fits less well, the model is more likely a little wrong throughout.
-	if !slices.ContainsFunc(s.judge(l, dropped), line.fails) {
+	if !slices.ContainsFunc(s.judge(l, s.allBut(kept)), line.fails) {
 		return false
 	}
 	spoilt := s.judge(whole, kept)
