@@ -56,6 +56,11 @@ func (s *sample) pace(d Description) *pace {
 	}
 	p.usual = stat.Quantile(0.5, stat.Empirical, sorted, nil)
 	p.perSecond = math.Pow(1000, max(0, math.Round(math.Log10(p.usual/d.Dt)/3)))
+	// Beyond this factor the clock is more likely in another unit, such as minutes.
+	const plausible = 25
+	if ratio := p.usual / p.perSecond / d.Dt; ratio > plausible || ratio < 1.0/plausible {
+		return nil
+	}
 	return p
 }
 
@@ -76,7 +81,7 @@ func (p *pace) flags(clock string) string {
 func (s *sample) doubtStep(d Description) string {
 	const tolerance = 0.03
 	p := s.pace(d)
-	if p == nil || p.usual == 1 && floats.Max(p.steps) == 1 && p.perSecond > 1 { // that only counts the rows
+	if p == nil || p.usual == 1 && floats.Max(p.steps) == 1 { // that may only count the rows
 		return ""
 	}
 	// A coarse clock has its median a tick off, and lost rows lengthen its mean.

@@ -67,7 +67,8 @@ func (s *sample) subtractColumns(ctx context.Context, rows []int) (_ *sample, l 
 	factor := leastStep
 	better := func(a, b misfit) bool { return a.beats(b, factor, leastEvidence) || a.sharper(b, factor) }
 	l = s.fit(ctx, rows, true, nil)
-	trial, last, guesses := s, l, s.guessParts()
+	all := s.guessParts()
+	trial, last, guesses := s, l, slices.Clone(all)
 	var tried []part
 	for len(guesses) > 0 && len(tried) < maxParts {
 		best := trial.mostPromising(ctx, rows, last, guesses)
@@ -81,11 +82,45 @@ func (s *sample) subtractColumns(ctx context.Context, rows []int) (_ *sample, l 
 		}
 		last = next
 		if trial.matters(rows, l, next, better) {
-			s, l, found = trial, next, tried
+			l, found = next, tried
 		}
 		guesses = slices.DeleteFunc(guesses, func(p part) bool { return p.name == best.name })
 	}
-	return s, l, found
+	if found == nil {
+		return s, l, nil
+	}
+	found = s.spareRates(ctx, rows, found, all)
+	s = s.less(found)
+	return s, s.fit(ctx, rows, true, l), found
+}
+
+func (s *sample) less(parts []part) *sample {
+	for _, p := range parts {
+		s = s.apply(p.terms)
+	}
+	return s
+}
+
+// spareRates returns the parts, changed to spare each rate unless it clearly has
+// to follow the reference. All that moves after a step resembles that step through
+// a filter, so the rate of a reference can stand in for any other fault, or for a
+// filter that was fitted without the reference.
+func (s *sample) spareRates(ctx context.Context, rows []int, parts, guesses []part) []part {
+	const clearly = 1.5
+	for i, p := range parts {
+		at := slices.IndexFunc(guesses, func(q part) bool {
+			return q.sparesRates && q.name == p.name && q.terms[0].target == p.terms[0].target
+		})
+		if at < 0 || p.sparesRates {
+			continue
+		}
+		others := slices.Replace(slices.Clone(parts), i, i+1, guesses[at])
+		spared := s.less(others)
+		if !s.less(parts).fit(ctx, rows, true, nil).beats(spared.with(spared.slack()...).fit(ctx, rows, true, nil), clearly, 0) {
+			parts = others
+		}
+	}
+	return parts
 }
 
 // mostPromising returns the guess that does best in one Newton step from l.

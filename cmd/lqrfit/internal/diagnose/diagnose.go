@@ -93,7 +93,7 @@ func (l *Log) Warnings(ctx context.Context) []string {
 		// A column that counts only in part does some good when it is subtracted whole.
 		plain := s.fit(ctx, rows, true, nil)
 		rivals, exact := s.findHabits(ctx, plain, a)
-		if rivals != nil && exact.exactBeside(undone) && exact.exactBeside(mended.with(mended.slack(a)...).fit(ctx, rows, true, nil)) {
+		if rivals != nil && exact.exactBeside(undone) && exact.exactBeside(mended.with(mended.slack()...).fit(ctx, rows, true, nil)) {
 			mended, law, parts, habits, undone = s, plain, nil, rivals, exact
 		}
 	}

@@ -146,6 +146,23 @@ func TestReferenceMaySpareARate(t *testing.T) {
 	}
 }
 
+func TestClockIsHeldAgainstTheTimeStep(t *testing.T) {
+	for step, advice := range map[float64][]string{
+		0.1: nil, 100: nil, 1e5: nil, 1: nil, 0.1 / 60: nil,
+		0.2: {"0.2 s apart, but each rate and integral takes the system's dt of 0.1, which scales its gain; if the column is right, use --time-column 'time'"},
+		110: {"use --signal 'seconds = time / 1000' --time-column 'seconds'"},
+	} {
+		r := cart(t).run(t, flaws{noise: 0.1}, 300, 1)
+		r.Others, r.others, r.Dt = nil, nil, 0.1
+		r.column("time", func(t int) float64 { return step * float64(t) })
+		expect(t, r)
+		r.Signals = map[string]string{"x2": "rate(x1, 0)"}
+		expect(t, r, advice...)
+		r.Timed = true
+		expect(t, r)
+	}
+}
+
 func TestStretchIsPlaced(t *testing.T) {
 	r := cart(t).run(t, flaws{noise: 0.01}, 1000, 1)
 	floats.AddConst(10*sizes(r.u)[0], r.u[0][400:700])

@@ -43,7 +43,10 @@ func (s *sample) findHabits(ctx context.Context, l law, a *advice) (messages []s
 // bestHabit returns the message and the line of the habit that explains the only
 // input best, or else "" and plain.
 func (s *sample) bestHabit(ctx context.Context, plain line, a *advice) (message string, mended line) {
-	slack := s.slack(a)
+	if s.isExact() {
+		return "", plain
+	}
+	slack := s.slack()
 	loose := s.with(slack...)
 	whole, best := loose.fit(ctx, span(0, s.len()), true, nil), 0.0
 	mended = plain
@@ -69,6 +72,16 @@ func (s *sample) bestHabit(ctx context.Context, plain line, a *advice) (message 
 	return message, mended
 }
 
+// isExact reports whether a law fits the unsaturated rows of the only input to
+// round-off. The search for a line may stop short of that if most are saturated.
+func (s *sample) isExact() bool {
+	const roundOff = 1e-6 // of the energy
+	in := s.inputs[0]
+	g := gram(append(s.regressors(), in.values), s.rowsWhere(func(t int) bool { return in.side[t] == 0 }))
+	_, loss := leastSquares(g)
+	return loss <= roundOff*g.At(g.Rows-1, g.Rows-1)
+}
+
 // vouchesFor reports whether l is a law, and better than before by more than chance.
 func (l line) vouchesFor(before misfit) bool {
 	ratio := before.unresolved() / l.unresolved()
@@ -79,8 +92,8 @@ func (l line) vouchesFor(before misfit) bool {
 
 // slack returns regressors with which a law can change the filter of each rate.
 // That was fitted without the habit, and has taken some of the blame.
-func (s *sample) slack(a *advice) (regressors [][]float64) {
-	for _, j := range a.computedBy(isRate) {
+func (s *sample) slack() (regressors [][]float64) {
+	for _, j := range s.rates {
 		regressors = append(regressors, s.smoothings(s.previous(s.x[j]))...)
 	}
 	return regressors

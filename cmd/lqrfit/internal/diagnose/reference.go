@@ -38,7 +38,7 @@ func (s *sample) scaledReferences(a *advice) (habits []habit) {
 // otherRates guesses that a rate of an error should be that of the measurement, or
 // the reverse. The choice is first made with the reference, when other faults may hide it.
 func (s *sample) otherRates(ctx context.Context, a *advice) (habits []habit) {
-	for _, j := range a.computedBy(isRate) {
+	for _, j := range s.rates {
 		_, arguments, _ := call(a.Signals[a.States[j]])
 		source, _, _ := strings.Cut(arguments, ",")
 		for _, c := range s.others {

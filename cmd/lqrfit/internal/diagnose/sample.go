@@ -31,6 +31,8 @@ type sample struct {
 	others  []column
 	clock   *column
 	filters []filter
+	// rates are the states that a signal computes as such.
+	rates []int
 	// allInputs is set where inputs has been cut to one.
 	allInputs []input
 
@@ -76,7 +78,7 @@ func (l *Log) sample() *sample {
 		return nil
 	}
 	s.takeClock()
-	s.filters = s.learnFilters(l.Description)
+	s.filters, s.rates = s.learnFilters(l.Description), l.computedBy(isRate)
 	return s
 }
 

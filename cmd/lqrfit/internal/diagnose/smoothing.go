@@ -13,7 +13,7 @@ func (s *sample) smoothed(ctx context.Context, name, u string, a *advice) []habi
 	return []habit{{
 		mended: s.with(s.previous(in.values)), rows: s.rowsWhere(everyRow), factor: exactly,
 		message: func(k []float64) string {
-			if k[0] < leastPole || k[0] > mostPole || !s.beatsFlaws(ctx, a) {
+			if k[0] < leastPole || k[0] > mostPole || !s.beatsFlaws(ctx) {
 				return ""
 			}
 			pole := roughly(k[0])
@@ -25,12 +25,12 @@ func (s *sample) smoothed(ctx context.Context, name, u string, a *advice) []habi
 
 // beatsFlaws reports whether the last input explains this one clearly better than slow noise,
 // a delay or noisy sensors would. Where nothing disturbs the plant, they are all the same.
-func (s *sample) beatsFlaws(ctx context.Context, a *advice) bool {
+func (s *sample) beatsFlaws(ctx context.Context) bool {
 	const factor, longestDelay = 3, 8
 	in := s.inputs[0]
 	last, lastSide := s.previous(in.values), s.previous(in.side)
 	rows := s.rowsWhere(func(t int) bool { return in.side[t] == 0 && lastSide[t] == 0 && t > longestDelay })
-	loose := s.with(s.slack(a)...)
+	loose := s.with(s.slack()...)
 	if len(rows) < len(loose.x)+leastSpare {
 		return false
 	}
