@@ -154,3 +154,11 @@ func TestAHabitWithNoRemedyIsStillDoubted(t *testing.T) {
 		})
 	}
 }
+
+func TestAComputedInputQualifiesADoubtOfThePlant(t *testing.T) {
+	firmware{}.install(t)
+	_, _, stderr := described(t, "fit --method plain --system s.json --demos log.csv", "--signal=volts = volts - 20*goal")
+	if !strings.Contains(stderr, "contradict A and B") || !strings.Contains(stderr, "if the signal volts leaves out a part") {
+		t.Errorf("got %s", stderr)
+	}
+}

@@ -37,7 +37,17 @@ func (s *scrutiny) doubts(ctx context.Context) []string {
 			"and the gain may be far off. If the log has sensors of its own, say so with --sensor-noise yes")
 	}
 	if doubt := s.stretch.longest.Doubt(s.system.States, s.system.Inputs); doubt != "" {
-		doubts = append(doubts, doubt)
+		doubts = append(doubts, doubt+s.caveat())
 	}
 	return doubts
+}
+
+// caveat qualifies a doubt about the plant, which was checked against the inputs as they were computed.
+func (s *scrutiny) caveat() string {
+	for _, name := range s.system.Inputs {
+		if _, computed := s.diagnosis.written.Signals[name]; computed {
+			return ". This is to be expected if the signal " + name + " leaves out a part of what drove the plant"
+		}
+	}
+	return ""
 }
