@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/diagnose"
@@ -43,22 +44,62 @@ func (g *diagnosis) add(d *demonstration) {
 // openTable finds the other columns, which are those of the first table.
 func (g *diagnosis) openTable() {
 	g.table = g.demos.cursor
-	naming, titles := g.table.Others(g.demos.spec(g.system).Namings)
+	naming, titles, positions := g.table.Others(g.demos.spec(g.system).Namings)
 	if g.log == nil {
-		n, m := g.system.Plant.Dims()
-		_, b := g.system.Plant.At(0)
-		naming = naming[len(naming)-n-m:]
-		others := slices.DeleteFunc(slices.Clone(titles), func(title string) bool { return title == "" })
-		g.log = diagnose.New(diagnose.Description{
-			States: naming[:n], Inputs: naming[n:], Others: others[:min(len(others), diagnose.MaxOthers)],
-			Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine,
-			Timed: g.written.TimeColumn != "", B: b, Dt: g.system.Dt,
-		})
+		g.log = diagnose.New(g.describe(naming, titles, positions))
 	}
 	g.columns = g.columns[:0]
 	for _, title := range g.log.Others {
 		g.columns = append(g.columns, slices.Index(titles, title))
 	}
+}
+
+// describe takes what [table.Cursor.Others] says of the first table.
+func (g *diagnosis) describe(naming, titles []string, positions []int) diagnose.Description {
+	_, b := g.system.Plant.At(0)
+	others := slices.DeleteFunc(slices.Clone(titles), func(title string) bool { return title == "" })
+	d := diagnose.Description{
+		Others: others[:min(len(others), diagnose.MaxOthers)], Columns: map[string]string{}, Limited: map[string]string{},
+		Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine,
+		Timed: g.written.TimeColumn != "", B: b, Dt: g.system.Dt,
+	}
+	n, extra := len(g.system.States), len(g.demos.extraColumns(g.system))
+	own, names := slices.Concat(g.system.States, g.system.Inputs), slices.Clone(naming[extra:])
+	for j, column := range names {
+		if _, computed := g.written.Signals[column]; computed {
+			continue
+		}
+		if !isColumnNumber(column) && len(positions) == len(naming) {
+			column, d.ByPosition = fmt.Sprint("$", positions[extra+j]+1), true
+		}
+		if !canNameSignal(column) {
+			names[j] = ""
+			names[j] = g.freeName(own[j], names)
+			d.Columns[names[j]] = column
+		}
+	}
+	d.States, d.Inputs = names[:n], names[n:]
+	for i, input := range g.system.Inputs {
+		if low, high, ok := parseRange(g.written.Limits[input]); ok && spellLimits(low, high) != "" {
+			d.Limited[d.Inputs[i]] = input
+		}
+	}
+	return d
+}
+
+// canNameSignal reports whether --signal takes name before its equals sign.
+func canNameSignal(name string) bool {
+	named, err := files.SplitSignals([]string{name + " = 0"})
+	return err == nil && named[name] == "0" && name != "pi" && !isColumnNumber(name)
+}
+
+// freeName returns a name for a new signal, which is the wanted one if that will do.
+func (g *diagnosis) freeName(wanted string, taken []string) string {
+	name := wanted
+	for number := 1; !canNameSignal(name) || slices.Contains(taken, name) || g.written.Signals[name] != ""; number++ {
+		name = fmt.Sprint("signal", number)
+	}
+	return name
 }
 
 func (g *diagnosis) others() []float64 {
@@ -69,14 +110,12 @@ func (g *diagnosis) others() []float64 {
 	return g.cells
 }
 
-func (g *diagnosis) warnings(ctx context.Context) []string {
+func (g *diagnosis) warnings(ctx context.Context, e diagnose.Expert) []string {
 	if g.log == nil {
 		return nil
 	}
-	return g.log.Warnings(ctx)
+	return g.log.Warnings(ctx, e)
 }
-
-func (g *diagnosis) rebuilds() bool { return g.log != nil && g.log.Rebuilds() }
 
 // derivable returns a table.Spec's Advise, for states that may be computed from columns.
 func (d *demoFlags) derivable(states []string) func(missing, titles []string) string {

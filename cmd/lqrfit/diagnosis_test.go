@@ -15,7 +15,7 @@ import (
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 
-var advisedFlag = regexp.MustCompile(`--(signal|where|time-column) '(([^' ]*)[^']*)'|--affine`)
+var advisedFlag = regexp.MustCompile(`--(signal|where|limit|time-column|state-columns|input-columns) '(([^' ]*)[^']*)'|--affine`)
 
 // followAdvice fits again and again with the flags that it is
 // told to use. It returns them once it is told no more, and the last gain.
@@ -39,6 +39,7 @@ func followAdvice(t *testing.T, args ...string) (flags []string, gain Rows) {
 			if key == "signal" {
 				key += m[3]
 			}
+			args = slices.DeleteFunc(args, func(arg string) bool { return strings.HasSuffix(key, "-columns") && strings.HasPrefix(arg, "--"+key) })
 			taken[key] = strings.Replace(strings.TrimSuffix(m[0], "'"), " '", "=", 1)
 		}
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -103,6 +104,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		if e.RMSError, e.Rows, err = f.rmsError(cmd, system, policy, delay); err != nil {
 			return err
 		}
+		f.demos.noteComputedInputs(cmd, system)
 	}
 	return f.deliver(cmd, encoding(e), func(p *page) {
 		if unproved && system.Plant.Horizon() == 0 {
@@ -144,10 +146,25 @@ func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files
 	case len(recorded.Signals) > 0 && !maps.Equal(d.Signals, recorded.Signals):
 		warn(cmd, f.policy+" was fitted with other signals than are given here, and its own are not used")
 	}
-	// The limits belong to the actuator, however the log is read.
-	maps.Copy(recorded.Limits, d.Limits)
-	d.Limits = recorded.Limits
-	return d, nil
+	d.Limits, err = f.limits(cmd, system, recorded)
+	return d, err
+}
+
+// limits returns the policy's, however the log is read, under the system's and then those of the flags.
+func (f *evalFlags) limits(cmd *cobra.Command, system *files.System, recorded files.Description) (map[string]string, error) {
+	ofSystem, systemErr := system.Description()
+	columns, columnsErr := files.ReadColumns(f.policy, system)
+	ofFlags, flagsErr := splitLimits(f.demos.describing.limits, system.Inputs)
+	if err := errors.Join(systemErr, columnsErr, flagsErr); err != nil {
+		return nil, err
+	}
+	maps.DeleteFunc(ofSystem.Limits, func(input, _ string) bool { return ofFlags[input] != "" })
+	for _, text := range ownLimits(ofSystem, system.Inputs, recorded, inputSources(system.Inputs, columns)) {
+		warn(cmd, text)
+	}
+	maps.Copy(recorded.Limits, ofSystem.Limits)
+	maps.Copy(recorded.Limits, ofFlags)
+	return recorded.Limits, nil
 }
 
 // expertDelay returns the one given, or else the one that the policy records.

@@ -107,6 +107,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	for _, finding := range f.found.done {
 		note(cmd, finding)
 	}
+	f.demos.noteComputedInputs(cmd, system)
 	o := &outcome{
 		system: system, description: f.demos.description, columns: f.demos.columns(system), method: f.method, expert: problem.Expert,
 		findings: f.found.done, rows: rows, skipped: f.demos.skipped, takesCrossTerm: problem.Cost == fit.Cost{},
@@ -115,7 +116,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	status.begin(3, fitStages, "fitting")
 	o.result, o.plain, err = f.fit(f.report.listening(cmd.Context()), problem)
 	status.begin(4, fitStages, "checking and writing")
-	doubts := scrutiny.doubts(cmd.Context())
+	doubts := scrutiny.doubts(cmd.Context(), problem.Expert.Delay)
 	if err != nil {
 		// A doubt about the log may well explain a failure.
 		for _, doubt := range doubts {

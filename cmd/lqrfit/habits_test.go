@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,6 +27,11 @@ type firmware struct {
 	jitter, lateStamps int
 	// rateOfError says that the owner wrongly takes the speed to be that of the error.
 	rateOfError bool
+
+	// noise is the size of an expert's slow errors, which the fit allows for.
+	noise float64
+	// limited says that the system file states the limit.
+	limited bool
 }
 
 // install writes the servo's system and log, and returns its gain.
@@ -32,7 +39,7 @@ func (f firmware) install(t *testing.T) (gain []float64) {
 	const limit, encoder = 12, 1e-4
 	rng, log := Rand(1), new(strings.Builder)
 	log.WriteString("ms,goal,angle,current,volts\n")
-	var angle, speed, current, read, rate, lagged, integral, volts float64
+	var angle, speed, current, read, rate, lagged, integral, volts, noise float64
 	var lastRow string
 	for row, ms, period := 0, 0, 10; row < 1200; row, ms = row+1, ms+period {
 		goal, dt, last := []float64{0, 0.8, -0.3, 0.4, -0.6, 0.2}[row/200], float64(period)/1000, read
@@ -44,6 +51,10 @@ func (f firmware) install(t *testing.T) (gain []float64) {
 		if f.integrate != nil {
 			wanted -= 30 * (integral + miss*dt)
 			integral = f.integrate(integral, miss*dt, wanted-max(-limit, min(wanted, limit)))
+		}
+		if f.noise > 0 {
+			noise = 0.96*noise + 0.28*f.noise*rng.NormFloat64()
+			wanted += noise
 		}
 		if f.shape != nil {
 			wanted = f.shape(row, wanted, volts, rate)
@@ -73,6 +84,9 @@ func (f firmware) install(t *testing.T) (gain []float64) {
 	}
 	if f.rateOfError {
 		system = strings.Replace(system, `"rate(angle)"`, `"rate(angle - goal)", "angle": "angle - goal"`, 1)
+	}
+	if f.limited {
+		system += `, "limits": {"volts": 12}`
 	}
 	workspace(t, map[string]string{"s.json": "{" + system + `, "inputs": ["volts"], "dt": 0.01}`, "log.csv": log.String()})
 	return gain
@@ -130,7 +144,7 @@ func TestAdviceUndoesTheHabitsOfFirmware(t *testing.T) {
 			want := c.install(t)
 			flags, got := followAdvice(t, "--system=s.json", "--demos=log.csv")
 			all := strings.Join(flags, " ")
-			if !near(got, want, 0.03) || !strings.Contains(all, c.advised) || c.advised == followsGoal && len(flags) > 1 {
+			if !near(got, want, 0.03) || strings.Contains(all, "rate(angle - goal)") || !strings.Contains(all, c.advised) || c.advised == followsGoal && len(flags) > 1 {
 				t.Errorf("%q gave %.4g, want %q and %v", flags, got, c.advised, want)
 			}
 		})
@@ -155,10 +169,107 @@ func TestAHabitWithNoRemedyIsStillDoubted(t *testing.T) {
 	}
 }
 
-func TestAComputedInputQualifiesADoubtOfThePlant(t *testing.T) {
+func TestThePlantIsCheckedAgainstWhatDroveIt(t *testing.T) {
 	firmware{}.install(t)
-	_, _, stderr := described(t, "fit --method plain --system s.json --demos log.csv", "--signal=volts = volts - 20*goal")
-	if !strings.Contains(stderr, "contradict A and B") || !strings.Contains(stderr, "if the signal volts leaves out a part") {
+	for expr, doubted := range map[string]bool{"volts - 20*goal": false, `"volts" - 20*goal`: false, "$5 - 20*goal": false, "volts * 100": true, "-volts": true} {
+		_, _, stderr := described(t, "fit --method plain --system s.json --demos log.csv", "--signal=volts = "+expr)
+		if strings.Contains(stderr, "consecutive rows") != doubted {
+			t.Errorf("%s: got %s", expr, stderr)
+		}
+	}
+}
+
+func TestSlowNoiseIsNoFaultOfAnIntegral(t *testing.T) {
+	firmware{integrate: func(sum, step, _ float64) float64 { return sum + step }, noise: 0.5}.install(t)
+	_, code, stderr := described(t, "fit --method plain --system s.json --demos log.csv", "--signal=angle = angle - goal", "--signal=area = integral(angle - goal)")
+	if code != exitAnswer || strings.Contains(stderr, "far off") {
 		t.Errorf("got %s", stderr)
+	}
+}
+
+// rewrite changes a file of the workspace.
+func rewrite(t *testing.T, name string, change func(text string) string) {
+	t.Helper()
+	if err := os.WriteFile(name, []byte(change(string(Must(os.ReadFile(name))))), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestACounterThatSkipsIsNoClock(t *testing.T) {
+	firmware{}.install(t)
+	rewrite(t, "log.csv", func(text string) string {
+		lines := strings.SplitAfter(text, "\n")
+		lines[0] = strings.Replace(lines[0], "ms", "t", 1)
+		for i := 1; i < len(lines); i++ {
+			lines[i] = strings.Replace(lines[i], "0,", ",", 1)
+		}
+		return lines[0] + strings.Join(lines[2:150], "") + strings.Join(lines[151:], "")
+	})
+	if _, code, stderr := described(t, "fit --method plain --system s.json --demos log.csv", "--signal=angle = angle - goal"); code != exitAnswer || strings.Contains(stderr, "--time-column") {
+		t.Errorf("got %s", stderr)
+	}
+}
+
+func TestAdviceNamesAColumnThatNoSignalCanBeNamedAfter(t *testing.T) {
+	for name, c := range map[string]struct {
+		header string
+		flags  []string
+	}{
+		"by number": {"", []string{"--state-columns=$3,speed,$4", "--input-columns=$5", "--signal=speed = rate($3)"}},
+		"by title":  {"ms,goal,pi,current,u=v\n", []string{"--state-columns=pi,speed,current", "--input-columns=u=v", `--signal=speed = rate("pi")`}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			want := firmware{shape: func(_ int, u, _, _ float64) float64 { return u + 0.8*sign(u) }}.install(t)
+			rewrite(t, "log.csv", func(text string) string { return c.header + text[strings.Index(text, "\n")+1:] })
+			flags, got := followAdvice(t, append(c.flags, "--system=s.json", "--demos=log.csv")...)
+			if !near(got, want, 0.01) || len(flags) != 4 {
+				t.Errorf("%q gave %.4g", flags, got)
+			}
+		})
+	}
+}
+
+func TestAdviceSuitsATableThatIsReadByPosition(t *testing.T) {
+	rng, rows := Rand(1), ""
+	var angle, speed float64
+	for range 500 {
+		force := -20*angle - 3*speed
+		rows += fmt.Sprintf("%.5f,%.5f,%.5f\n", math.Remainder(angle+math.Pi, 2*math.Pi), speed, force)
+		angle, speed = angle+0.01*speed, speed+0.01*force+0.05*rng.NormFloat64()
+	}
+	workspace(t, map[string]string{
+		"s.json":   `{"A": [[1, 0.01], [0, 1]], "B": [[0], [0.01]], "states": ["angle", "speed"], "inputs": ["force"]}`,
+		"bare.csv": rows, "titled.csv": "q,w,e\n" + rows,
+	})
+	for _, table := range []string{"bare.csv", "titled.csv"} {
+		if flags, got := followAdvice(t, "--system=s.json", "--demos="+table); !near(got, []float64{-20, -3}, 0.01) {
+			t.Errorf("%s: %q gave %.4g", table, flags, got)
+		}
+	}
+}
+
+func TestTheLimitOfTheActuatorIsNotThatOfAComputedInput(t *testing.T) {
+	want := firmware{goalUnit: 180 / math.Pi, limited: true}.install(t)
+	flags, got := followAdvice(t, "--system=s.json", "--demos=log.csv")
+	_, _, fitted := described(t, "fit --method plain --system s.json --demos log.csv -o k.json", flags...)
+	if !near(got, want, 0.01) || !strings.Contains(fitted, "solve that for the command") {
+		t.Fatalf("%q gave %.4g: %s", flags, got, fitted)
+	}
+	const spared = "the system's limit on volts is not applied"
+	if code := succeed(t, "export --policy k.json --system s.json --to python"); !strings.Contains(code, spared) || strings.Contains(code, "from -12") {
+		t.Errorf("got %s", code)
+	}
+	flags = slices.DeleteFunc(flags, func(flag string) bool { return strings.HasPrefix(flag, "--limit") })
+	r, _, stderr := described(t, "eval --policy k.json --system s.json --demos log.csv", flags...)
+	if len(r.RMSError) != 1 || r.RMSError[0] > 0.02 || !strings.Contains(stderr, spared) || !strings.Contains(stderr, "solve that for the command") {
+		t.Errorf("the error is %v: %s", r.RMSError, stderr)
+	}
+}
+
+func TestAnInputThatIsOnlyShiftedIsStillTheCommand(t *testing.T) {
+	firmware{early: true}.install(t)
+	_, _, stderr := described(t, "fit --method plain --system s.json --demos log.csv -o k.json", "--signal=angle = angle - goal", "--signal=volts = prev(volts, 1)")
+	if text := stderr + succeed(t, "export --policy k.json --to c"); strings.Contains(text, "solve that") {
+		t.Errorf("got %s", text)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/diagnose"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 )
 
@@ -12,12 +13,15 @@ type scrutiny struct {
 	system    *files.System
 	found     *findings
 	diagnosis diagnosis
-	stretch   longestStretch
+	logged    loggedInputs
+	// stretch has the inputs as they are fitted, and asLogged has them before a signal took a part.
+	stretch, asLogged longestStretch
 }
 
 func newScrutiny(f *problemFlags, system *files.System) *scrutiny {
 	return &scrutiny{
-		system: system, found: &f.found, stretch: longestStretch{plant: system.Plant},
+		system: system, found: &f.found, logged: loggedInputs{demos: &f.demos, system: system},
+		stretch: longestStretch{plant: system.Plant}, asLogged: longestStretch{plant: system.Plant},
 		diagnosis: diagnosis{demos: &f.demos, system: system, affine: f.problem.Affine, written: f.demos.description},
 	}
 }
@@ -25,29 +29,27 @@ func newScrutiny(f *problemFlags, system *files.System) *scrutiny {
 func (s *scrutiny) add(d *demonstration) {
 	s.stretch.add(d)
 	s.diagnosis.add(d)
+	if logged := s.logged.restore(d); logged != nil {
+		s.asLogged.add(logged)
+	}
 }
 
 // doubts returns those about the log's description, its expert and its plant.
-func (s *scrutiny) doubts(ctx context.Context) []string {
-	doubts := slices.Concat(s.diagnosis.warnings(ctx), s.found.doubts)
-	// Sensor noise is what the model of the expert makes of a habit that nothing names.
-	if len(doubts) == 0 && s.found.sensorNoise && s.diagnosis.rebuilds() {
-		doubts = append(doubts, "the fit takes the states to have noise that the controller did not see, although they are computed from the log: "+
-			"if the controller read these very values, it does something that the description lacks, such as another filter or a further term, "+
-			"and the gain may be far off. If the log has sensors of its own, say so with --sensor-noise yes")
-	}
-	if doubt := s.stretch.longest.Doubt(s.system.States, s.system.Inputs); doubt != "" {
-		doubts = append(doubts, doubt+s.caveat())
+func (s *scrutiny) doubts(ctx context.Context, delay int) []string {
+	// A flaw that the fit could not allow for may be what passed for sensor noise.
+	expert := diagnose.Expert{Delay: delay, SensorNoise: s.found.sensorNoise && s.found.doubts == nil}
+	doubts := slices.Concat(s.diagnosis.warnings(ctx, expert), s.found.doubts)
+	if doubt := s.doubtPlant(); doubt != "" {
+		doubts = append(doubts, doubt)
 	}
 	return doubts
 }
 
-// caveat qualifies a doubt about the plant, which was checked against the inputs as they were computed.
-func (s *scrutiny) caveat() string {
-	for _, name := range s.system.Inputs {
-		if _, computed := s.diagnosis.written.Signals[name]; computed {
-			return ". This is to be expected if the signal " + name + " leaves out a part of what drove the plant"
-		}
+// doubtPlant is silent if either form of the inputs suits the plant. What a signal
+// subtracts may have driven the plant, as a feedforward does, or not, as a bias does.
+func (s *scrutiny) doubtPlant() string {
+	if s.asLogged.longest != nil && s.asLogged.longest.Doubt(s.system.States, s.system.Inputs) == "" {
+		return ""
 	}
-	return ""
+	return s.stretch.longest.Doubt(s.system.States, s.system.Inputs)
 }

@@ -172,7 +172,7 @@ func (a *advice) messages() (messages []string) {
 		say(name, a.states[j], flags...)
 	}
 	for i, name := range a.Inputs {
-		say(name, a.inputs[i], signalFlag(name, a.inputs[i].expression(a.definition(name))))
+		say(name, a.inputs[i], a.inputFlags(name, a.inputs[i].expression(a.definition(name))))
 	}
 	if a.offset {
 		messages = append(messages, "the inputs are explained far better with a constant offset, as from a trim or a set point; use --affine")

@@ -30,6 +30,9 @@ func (s *sample) takeClock() {
 	}
 }
 
+// stepTolerance is the share by which a clock may differ from the system's time step.
+const stepTolerance = 0.03
+
 // pace is how the clock advances.
 type pace struct {
 	// steps has the step into each row, and usual is their median.
@@ -58,7 +61,9 @@ func (s *sample) pace(d Description) *pace {
 	p.perSecond = math.Pow(1000, max(0, math.Round(math.Log10(p.usual/d.Dt)/3)))
 	// Beyond this factor the clock is more likely in another unit, such as minutes.
 	const plausible = 25
-	if ratio := p.usual / p.perSecond / d.Dt; ratio > plausible || ratio < 1.0/plausible {
+	ratio := p.usual / p.perSecond / d.Dt
+	countsRows := p.usual == 1 && math.Abs(ratio-1) > stepTolerance
+	if countsRows || ratio > plausible || ratio < 1.0/plausible {
 		return nil
 	}
 	return p
@@ -79,15 +84,14 @@ func (p *pace) flags(clock string) string {
 // doubtStep returns a message if the rows are not the system's time step apart. That
 // scales the gain of each rate and integral, and leaves no trace in the residuals.
 func (s *sample) doubtStep(d Description) string {
-	const tolerance = 0.03
 	p := s.pace(d)
-	if p == nil || p.usual == 1 && floats.Max(p.steps) == 1 { // that may only count the rows
+	if p == nil {
 		return ""
 	}
 	// A coarse clock has its median a tick off, and lost rows lengthen its mean.
 	mean := stat.Mean(pick(p.steps, s.rowsWhere(everyRow)), nil)
 	low, high := min(p.usual, mean)/p.perSecond, max(p.usual, mean)/p.perSecond
-	if low < (1+tolerance)*d.Dt && high > (1-tolerance)*d.Dt {
+	if low < (1+stepTolerance)*d.Dt && high > (1-stepTolerance)*d.Dt {
 		return ""
 	}
 	return fmt.Sprintf("%s puts the rows %.3g s apart, but each rate and integral takes the system's dt of %g, which scales its gain; if the column is right, use %s",

@@ -31,6 +31,12 @@ type Description struct {
 	// States and Inputs are named as a signal that replaced them would be.
 	// Others are the titles of further columns, such as a time or a reference.
 	States, Inputs, Others []string
+	// Columns has the column behind each state or input that cannot be named after it, such as $4.
+	// ByPosition says that the table was read by the order of its columns.
+	Columns    map[string]string
+	ByPosition bool
+	// Limited has, for each input whose limits were stated, the name that they go by.
+	Limited map[string]string
 	// Signals and Where are those in force.
 	Signals map[string]string
 	Where   string
@@ -43,10 +49,12 @@ type Description struct {
 	Dt float64
 }
 
-// Rebuilds reports whether some state is a computed rate or integral. The log
-// is then meant to hold the very readings that the controller had.
-func (d Description) Rebuilds() bool {
-	return d.computedBy(isRate) != nil || d.computedBy(isIntegral) != nil
+// Expert is what the fit has found of the expert.
+type Expert struct {
+	// Delay is in rows.
+	Delay int
+	// SensorNoise says that it was found, and not stated.
+	SensorNoise bool
 }
 
 // Log holds an excerpt of a log.
@@ -77,14 +85,30 @@ func (l *Log) Add(follows bool, x, u []float64, others func() []float64) {
 }
 
 // Warnings returns a message for each diagnosis, or none if ctx ends first.
-func (l *Log) Warnings(ctx context.Context) []string {
+func (l *Log) Warnings(ctx context.Context, e Expert) []string {
 	s := l.sample()
 	if s == nil {
 		return nil
 	}
 	a := newAdvice(l)
 	s = s.wrapAngles(a)
+	var messages []string
+	if s.onlyLate(ctx, e.Delay, l.Affine) {
+		messages = a.messages()
+	} else {
+		messages = s.search(ctx, a, e)
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	if doubt := s.doubtStep(l.Description); doubt != "" {
+		messages = append(messages, doubt)
+	}
+	return l.withColumnFlags(messages)
+}
 
+// search tries the repairs and then the habits, and at last doubts what neither explains.
+func (s *sample) search(ctx context.Context, a *advice, e Expert) []string {
 	// A reference that steps would pass for a change of law, so columns come first.
 	rows := span(0, s.len())
 	mended, law, parts := s.subtractColumns(ctx, rows)
@@ -108,24 +132,23 @@ func (l *Log) Warnings(ctx context.Context) []string {
 		mended, law, parts = s.subtractColumns(ctx, rows)
 	}
 	a.subtract(s, parts)
-	if !l.Affine {
+	if !a.Affine {
 		mended.findOffset(ctx, rows, law, a)
 	}
-	if ctx.Err() != nil {
-		return nil
-	}
 	// The flags of a habit build on the description in force, so they wait until that stands.
-	messages := a.messages()
-	if messages == nil {
-		messages = habits
+	if messages := a.messages(); messages != nil {
+		return messages
 	}
-	if doubt := mended.doubtIntegral(law, a); doubt != "" && messages == nil {
-		messages = []string{doubt}
+	if habits != nil {
+		return habits
 	}
-	if doubt := s.doubtStep(l.Description); doubt != "" {
-		messages = append(messages, doubt)
+	if doubt := s.doubtIntegral(ctx, e.Delay, a); doubt != "" {
+		return []string{doubt}
 	}
-	return messages
+	if doubt := s.doubtSensors(ctx, e, a); doubt != "" {
+		return []string{doubt}
+	}
+	return nil
 }
 
 // findLawfulRows advises leaving out the rows that follow another law than the

@@ -3,6 +3,7 @@ package diagnose
 import (
 	"context"
 	"flag"
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
@@ -17,7 +19,7 @@ import (
 // expect checks that the log gets one warning for each advice, which it contains.
 func expect(t *testing.T, r *record, advice ...string) {
 	t.Helper()
-	if got := r.log().Warnings(t.Context()); !slices.EqualFunc(got, advice, strings.Contains) {
+	if got := r.log().Warnings(t.Context(), Expert{}); !slices.EqualFunc(got, advice, strings.Contains) {
 		t.Errorf("got %q, want %q", got, advice)
 	}
 }
@@ -52,7 +54,7 @@ func falseAlarms(t *testing.T, loops []loop, lengths ...int) (alarms, logs int) 
 				if logs++; seed%uint64(2*len(lengths)) < uint64(len(lengths)) {
 					r.addDecoys(Rand(seed + 1e9))
 				}
-				if w := r.log().Warnings(t.Context()); w != nil {
+				if w := r.log().Warnings(t.Context(), Expert{}); w != nil {
 					alarms++
 					t.Logf("%d states, %d rows, %+v: %q", len(r.x), rows, f, w)
 				}
@@ -93,7 +95,7 @@ func TestPublishedPlants(t *testing.T) {
 				if r := l.run(t, f, 1000, uint64(10*i+j)); r != nil {
 					fault.spoil(r)
 					r.addDecoys(Rand(1))
-					if logs++; strings.Contains(strings.Join(r.log().Warnings(t.Context()), ""), fault.advice) {
+					if logs++; strings.Contains(strings.Join(r.log().Warnings(t.Context(), Expert{}), ""), fault.advice) {
 						named++
 					}
 				}
@@ -141,7 +143,7 @@ func TestReferenceMaySpareARate(t *testing.T) {
 	r.x[1] = filter{pole: 0.8, now: 2, last: -2}.run(r.x[0], append([]bool{true}, make([]bool, 999)...))
 	floats.AddScaledTo(r.u[0], minus(r.x[0], goal), 3, r.x[1])
 	r.Signals = map[string]string{"x2": "rate(x1, 0.4)"}
-	if got := r.log().Warnings(t.Context()); len(got) != 1 || !strings.HasSuffix(got[0], "use --signal 'x1 = x1 - goal'") {
+	if got := r.log().Warnings(t.Context(), Expert{}); len(got) != 1 || !strings.HasSuffix(got[0], "use --signal 'x1 = x1 - goal'") {
 		t.Errorf("got %q, want the reference taken from x1 alone", got)
 	}
 }
@@ -185,7 +187,7 @@ func TestAffineAndCancelled(t *testing.T) {
 	expect(t, r, "--signal 'x1 = x1 - 1.5'")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if w := r.log().Warnings(ctx); w != nil {
+	if w := r.log().Warnings(ctx, Expert{}); w != nil {
 		t.Errorf("got %q after the context ended", w)
 	}
 	r.Affine = true
@@ -227,5 +229,45 @@ func TestDerive(t *testing.T) {
 		if got := d.Derive([]string{state}, columns); got != want {
 			t.Errorf("%s: got %q, want %q", state, got, want)
 		}
+	}
+}
+
+// So large a law tries each habit on a few rows first.
+func TestAHabitOfALargePlant(t *testing.T) {
+	const n = 24
+	d := Description{Inputs: []string{"u"}, B: mat.NewDense(n, 1, nil)}
+	for j := range n {
+		d.States = append(d.States, fmt.Sprint("speed", j))
+	}
+	rng, l, x := Rand(1), New(d), make([]float64, n)
+	for range 1000 {
+		for j := range x {
+			x[j] = rng.NormFloat64()
+		}
+		l.Add(true, x, []float64{floats.Sum(x) + math.Copysign(0.5, x[2])}, func() []float64 { return nil })
+	}
+	if got := l.Warnings(t.Context(), Expert{}); len(got) != 1 || !strings.Contains(got[0], "0.5 in the direction of speed2") {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestADelayIsNoFaultOfAnIntegral(t *testing.T) {
+	const delay = 3
+	l := New(Description{
+		States: []string{"angle", "area"}, Inputs: []string{"u"}, Signals: map[string]string{"area": "sum(angle)"},
+		B: mat.NewDense(2, 1, []float64{1, 0}),
+	})
+	wanted, area := make([]float64, delay), 0.0
+	for row := range 1000 {
+		angle := math.Sin(float64(row)/7) + math.Sin(float64(row)/40)
+		area += angle
+		wanted = append(wanted, -2*angle-0.02*area)
+		l.Add(true, []float64{angle, area}, wanted[row:row+1], func() []float64 { return nil })
+	}
+	if l.Warnings(t.Context(), Expert{}) == nil {
+		t.Error("the delay leaves no trace, so the log shows nothing")
+	}
+	if got := l.Warnings(t.Context(), Expert{Delay: delay, SensorNoise: true}); got != nil {
+		t.Errorf("got %q", got)
 	}
 }

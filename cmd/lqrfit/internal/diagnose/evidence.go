@@ -94,6 +94,9 @@ func (l line) fails() bool {
 	return !(l.unexplained() < most)
 }
 
+// inexact reports whether l leaves more of its input than matters.
+func (l line) inexact() bool { return l.unexplained() > 2*resolution }
+
 // poor reports whether some line leaves more than an expert's noise would. Only
 // then is it worth trying the repairs that have little to go on but the fit.
 func (l law) poor() bool {

@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"go/token"
 	"math"
 	"regexp"
@@ -28,12 +29,20 @@ func option(name, value string) string {
 
 func signalFlag(name, expr string) string { return option("signal", name+" = "+expr) }
 
+// inputFlags replace an input by one of another size, which its stated limits would not suit.
+func (d Description) inputFlags(name, expr string) string {
+	if limited, ok := d.Limited[name]; ok {
+		return signalFlag(name, expr) + " " + option("limit", limited+" = :")
+	}
+	return signalFlag(name, expr)
+}
+
 // definition returns the expression that now gives a state or an input.
 func (d Description) definition(name string) string {
 	if expr, ok := d.Signals[name]; ok {
 		return expr
 	}
-	return spell(name)
+	return spell(cmp.Or(d.Columns[name], name))
 }
 
 // occurrence matches expr where it is not a part of a longer name.

@@ -54,7 +54,17 @@ func (s *sample) bestHabit(ctx context.Context, plain line, a *advice) (message 
 		if len(h.rows) < len(loose.x)+leastSpare || float64(len(h.rows)) < leastKept*float64(s.len()) {
 			continue
 		}
-		before, after := loose.judge(whole, h.rows)[0], h.mended.with(slack...).fit(ctx, h.rows, true, nil)[0]
+		// Most guesses change little, so the search starts with no weight on their further regressors.
+		start := slices.Insert(slices.Clone(whole[0].k), len(s.x), make([]float64, len(h.mended.x)-len(s.x))...)
+		try := func(rows []int) (before, after line) {
+			return loose.judge(whole, rows)[0], h.mended.with(slack...).fit(ctx, rows, true, law{{k: start}})[0]
+		}
+		if few := thinned(h.rows, len(start)); few != nil {
+			if before, after := try(few); before.unresolved() < math.Sqrt(h.factor)*after.unresolved() {
+				continue
+			}
+		}
+		before, after := try(h.rows)
 		ratio := before.unresolved() / after.unresolved()
 		if !(ratio > max(best, h.factor)) || !after.vouchesFor(before.misfit) {
 			continue
@@ -70,6 +80,19 @@ func (s *sample) bestHabit(ctx context.Context, plain line, a *advice) (message 
 		}
 	}
 	return message, mended
+}
+
+// thinned returns a few of the rows, on which to try a guess first, or nil if the
+// law is too small for that to pay. Fewer rows only flatter a fit.
+func thinned(rows []int, coefficients int) (few []int) {
+	const large, stride = 20, 7 // a round stride could keep in step with a reference
+	if coefficients < large || len(rows) < 3*stride*coefficients {
+		return nil
+	}
+	for i := 0; i < len(rows); i += stride {
+		few = append(few, rows[i])
+	}
+	return few
 }
 
 // isExact reports whether a law fits the unsaturated rows of the only input to

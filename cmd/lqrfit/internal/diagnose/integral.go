@@ -1,9 +1,14 @@
 package diagnose
 
 import (
+	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // heldIntegrals guesses, for each integral, that it stands still while the only input is saturated.
@@ -33,13 +38,17 @@ func (s *sample) heldIntegrals(a *advice) (habits []habit) {
 }
 
 // doubtIntegral returns a message if a state is a computed integral and the
-// residuals of l drift. Whatever else the controller did to its integral stays
-// in them, and no fit can tell that from a slow error or another gain.
-func (s *sample) doubtIntegral(l law, a *advice) string {
-	const slow = 0.8
+// residuals drift. Whatever else the controller did to its integral stays in them.
+func (s *sample) doubtIntegral(ctx context.Context, delay int, a *advice) string {
 	integrals := a.computedBy(isIntegral)
-	i := slices.IndexFunc(l, func(l line) bool { return l.correlation > slow && l.unexplained() > 2*resolution })
-	if integrals == nil || i < 0 {
+	if integrals == nil {
+		return ""
+	}
+	late, rows := s.late(delay)
+	i := slices.IndexFunc(s.inputs, func(in input) bool {
+		return s.drifts(ctx, in, span(0, s.len())) && (delay == 0 || late.drifts(ctx, in, rows))
+	})
+	if i < 0 {
 		return ""
 	}
 	in := s.inputs[i]
@@ -54,4 +63,43 @@ func (s *sample) doubtIntegral(l law, a *advice) string {
 	}
 	return fmt.Sprintf("%s. If it does so only while %s is saturated, keep the longest stretch between with %s --affine",
 		message, in.name, a.whereFlag(condition(longest, spell(s.clock.name), s.clock.values)))
+}
+
+// drifts reports whether the residuals of an input are slow, and unlike an expert's slow noise.
+func (s *sample) drifts(ctx context.Context, in input, rows []int) bool {
+	const slow = 0.8
+	if len(rows) < len(s.x)+leastSpare {
+		return false
+	}
+	one := *s
+	one.inputs = []input{in}
+	l := one.fit(ctx, rows, true, nil)[0]
+	return l.correlation > slow && l.inexact() && !s.wanders(in, l)
+}
+
+// wanders reports whether the steps of an input stray from those of the states at random,
+// on most rows, by enough to add up to the residuals of l. Slow noise does that, whereas
+// a program's integral leaves its course smoothly, or on a few rows.
+func (s *sample) wanders(in input, l line) bool {
+	const (
+		leastShare  = 0.02  // that of noise which keeps 99% of itself from row to row
+		independent = 0.3   // white noise in the input gives its steps a correlation of -0.5
+		normalRatio = 0.455 // the median square of a normal variable, over its variance
+	)
+	rows := s.rowsWhere(func(t int) bool { return in.side[t] == 0 && in.side[t-1] == 0 })
+	steps, regressors := input{column{in.name, s.changes(in.values)}, in.side}, each(s.with(s.slack()...).x, s.changes)
+	if len(rows) < len(regressors)+leastSpare {
+		return false
+	}
+	k, _ := leastSquares(gram(append(regressors, steps.values), rows))
+	e := steps.residuals(regressors, rows, k)
+	typical := stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(times(e, e))), nil) / normalRatio
+	return typical > leastShare*l.unresolved()/l.free && 2*typical > stat.Variance(e, nil) && math.Abs(floats.Dot(e[1:], e[:len(e)-1])) < independent*floats.Dot(e, e)
+}
+
+// dropsIntegral reports whether the gain k of the only input has no use for some integral. With lags
+// enough, a law can take the controller's derivative instead, which hides any fault of that integral.
+func (s *sample) dropsIntegral(k []float64, a *advice) bool {
+	least := leastChange * stat.StdDev(s.inputs[0].values, nil)
+	return slices.ContainsFunc(a.computedBy(isIntegral), func(j int) bool { return math.Abs(k[j])*stat.StdDev(s.x[j], nil) < least })
 }

@@ -18,7 +18,7 @@ import (
 func (s *sample) inputHabits(ctx context.Context, a *advice) []habit {
 	name := s.inputs[0].name
 	u := a.definition(name)
-	return slices.Concat(s.loggedEarly(ctx, name, u, a), s.deadZone(name, u), s.friction(name, u, a), s.smoothed(ctx, name, u, a), s.held(name, u, a), s.deadBand(name, u, a), s.slewed(name, u, a))
+	return slices.Concat(s.loggedEarly(ctx, name, u, a), s.deadZone(name, u, a), s.friction(name, u, a), s.smoothed(ctx, name, u, a), s.held(name, u, a), s.deadBand(name, u, a), s.slewed(name, u, a))
 }
 
 // delayed returns s with its inputs one row late.
@@ -57,7 +57,7 @@ func (s *sample) loggedEarly(ctx context.Context, name, u string, a *advice) []h
 }
 
 // deadZone guesses that the least size of the input is added to every command.
-func (s *sample) deadZone(name, u string) []habit {
+func (s *sample) deadZone(name, u string, a *advice) []habit {
 	const negligible = 0.01 // of the largest size
 	in, least := s.inputs[0], math.Inf(1)
 	for _, v := range in.values {
@@ -76,7 +76,7 @@ func (s *sample) deadZone(name, u string) []habit {
 				return ""
 			}
 			return fmt.Sprintf("%s jumps by %s on either side of zero, as if to overcome a dead zone: the rest is explained far better by the states; use %s",
-				name, decimal(roughly(k[0])), signalFlag(name, lessSign(u, k[0], u)))
+				name, decimal(roughly(k[0])), a.inputFlags(name, lessSign(u, k[0], u)))
 		},
 	}}
 }
@@ -170,9 +170,9 @@ func (s *sample) slewed(name, u string, a *advice) []habit {
 func (in input) redefine(expr string, a *advice) string {
 	free := in.unsaturated(a.definition(in.name))
 	if free == "" {
-		return signalFlag(in.name, expr)
+		return a.inputFlags(in.name, expr)
 	}
-	return signalFlag(in.name, expr) + " " + a.whereFlag(free)
+	return a.inputFlags(in.name, expr) + " " + a.whereFlag(free)
 }
 
 // unsaturated returns the condition that the input u is short of its limits, or "" if it shows none.

@@ -58,7 +58,7 @@ func (s *sample) otherRates(ctx context.Context, a *advice) (habits []habit) {
 					loose := mended.with(s.smoothings(s.previous(s.x[j]))...)
 					k := loose.fit(ctx, rows, true, nil)[0].k
 					ofReference, ofRate := floats.Sum(k[len(s.x):len(mended.x)])*a.Dt, k[j]+floats.Sum(k[len(mended.x):len(loose.x)])
-					if !(math.Abs(sign*ofReference/ofRate-1) < tolerance) {
+					if !(math.Abs(sign*ofReference/ofRate-1) < tolerance) || s.dropsIntegral(k, a) {
 						return ""
 					}
 					return fmt.Sprintf("%s seems to be the rate of the %s; use %s",

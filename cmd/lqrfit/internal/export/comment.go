@@ -101,9 +101,9 @@ func (s *source) OtherSignals() []string {
 	})
 }
 
-// ComputesInput reports whether an input is a signal rather than a column.
+// ComputesInput reports whether an input is another quantity than any column.
 func (s *source) ComputesInput() bool {
-	return slices.ContainsFunc(s.inputColumns(), func(name string) bool { return s.Log.Signals[name] != "" })
+	return slices.ContainsFunc(s.inputColumns(), s.Log.Reshapes)
 }
 
 // term matches a call, a column's number or a comparison. A match inside a quoted

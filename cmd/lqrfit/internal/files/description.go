@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lqrfit/lqrfit/internal/lazy"
 	"github.com/lqrfit/lqrfit/signals"
 )
 
@@ -148,4 +149,12 @@ func SplitSignals(definitions []string) (map[string]string, error) {
 		named[name] = strings.TrimSpace(expr)
 	}
 	return named, nil
+}
+
+// shifted matches an expression that only takes a column from an earlier row.
+var shifted = lazy.Regexp(`^prev\( *([^\s()"+*/-]+|"[^"]*") *, *\d+ *\)$`)
+
+// Reshapes reports whether name is a signal that does more than mend the timing of a column.
+func (d Description) Reshapes(name string) bool {
+	return d.Signals[name] != "" && !shifted().MatchString(d.Signals[name])
 }

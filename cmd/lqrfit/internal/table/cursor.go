@@ -19,8 +19,8 @@ func (c *Cursor) Skipped() int { return c.r.skipped.count }
 
 // Others returns the naming that suits the table best, and a title for each
 // column: "" for one that the naming takes, and one such as $3 for one that has
-// no title of its own.
-func (c *Cursor) Others(namings [][]string) (naming, titles []string) {
+// no title of its own. If no title is in the naming, it also returns the columns that are read.
+func (c *Cursor) Others(namings [][]string) (naming, titles []string, positions []int) {
 	r := c.r
 	titles = make([]string, r.width)
 	copy(titles, r.titles)
@@ -28,15 +28,29 @@ func (c *Cursor) Others(namings [][]string) (naming, titles []string) {
 	for _, title := range titles {
 		uses[title]++
 	}
+	if m.found == 0 {
+		positions = r.columns
+	}
 	for column, title := range titles {
+		number := fmt.Sprint("$", column+1)
 		switch {
-		case slices.Contains(m.columns, column), m.found == 0 && slices.Contains(r.columns, column):
+		case slices.Contains(m.columns, column), slices.Contains(positions, column), slices.Contains(m.names, number):
 			titles[column] = ""
 		case title == "" || uses[title] > 1:
-			titles[column] = fmt.Sprint("$", column+1)
+			titles[column] = number
 		}
 	}
-	return m.names, titles
+	return m.names, titles, positions
+}
+
+// Column returns the place of the column with that name, or with a number such as $3, or -1.
+func (c *Cursor) Column(name string) int {
+	for column := range c.r.width {
+		if name == fmt.Sprint("$", column+1) {
+			return column
+		}
+	}
+	return matchNames(c.r.titles, []string{name}).columns[0]
 }
 
 // Number returns the number in any column of the row, or NaN if there is none.
