@@ -27,15 +27,16 @@ func (f *findings) warn(kind WarningKind, format string, args ...any) {
 // diagnose holds the most probable cost against the demonstrations.
 func diagnose(ctx context.Context, md *model.Model, prior *descent.Prior, mode *descent.Mode) (f findings) {
 	e, g := mode.Evidence, mode.Estimate.Gains
+	explained := e.Explained(g)
 	if e.FarWorse(g) {
 		f.warn(NotLQRLike, "plain regression explains the demonstrations far better%s: %s",
-			misses(e.Explained(e.Plain), e.Explained(g)), whyFarWorse(md, e.Plain))
+			misses(e.Explained(e.Plain), explained), whyFarWorse(md, e.Plain))
 	}
 	if mode.Collapsed(ctx, md) {
 		f.warn(MinimumEnergy, "the fit is close to the minimum-energy gain, which does no more than stabilise the plant. "+
 			"Unless inputs are very dear, it has collapsed: look for saturated inputs, a set point or a flipped sign")
 	}
-	f.checkExplained(e.Explained(g))
+	f.checkExplained(explained)
 	f.checkExcited(e.Unexcited(g, prior.Reach), "rests on the prior")
 	if mode.Stop != model.Converged {
 		f.warn(NotConverged, "the search for the most probable cost reached its iteration limit, so the policy may be short of the best")

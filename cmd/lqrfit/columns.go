@@ -32,8 +32,7 @@ func otherColumns(states, inputs, stateColumns, inputColumns []string) (c files.
 
 // recallColumns picks the columns that the policy records, where no flag has, if its
 // signals are in use. Otherwise this may be a table of another form, so it only tells of them.
-func (f *evalFlags) recallColumns(cmd *cobra.Command, system *files.System, signalsInUse bool) error {
-	recorded, err := files.ReadColumns(f.policy, system)
+func (f *evalFlags) recallColumns(cmd *cobra.Command, recorded files.Columns, signalsInUse bool) {
 	recall := func(flag string, given *[]string, columns []string) {
 		switch {
 		case *given != nil || columns == nil:
@@ -45,5 +44,4 @@ func (f *evalFlags) recallColumns(cmd *cobra.Command, system *files.System, sign
 	}
 	recall("state-columns", &f.demos.stateColumns, recorded.StateColumns)
 	recall("input-columns", &f.demos.inputColumns, recorded.InputColumns)
-	return err
 }

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"os"
-	"regexp"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/spelling"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 )
 
@@ -95,7 +95,7 @@ func (d *demoFlags) each(cmd *cobra.Command, s *files.System, visit func(*demons
 	}
 	spec := d.spec(s)
 	pass := d.interpreter(s, visit)
-	if d.description.IsZero() && !slices.ContainsFunc(spec.Namings[0], isColumnNumber) {
+	if d.description.IsZero() && !slices.ContainsFunc(spec.Namings[0], spelling.IsColumnNumber) {
 		return d.readAll(cmd, s, spec, func(row []float64) error { return pass(row, d.cursor.Follows()) })
 	}
 	log, err := newDescribedLog(d.description.WithStep(s.Dt), &spec)
@@ -164,9 +164,6 @@ func (d *demoFlags) checkColumns(s *files.System) error {
 	}
 	return nil
 }
-
-// isColumnNumber reports whether name is one such as $3.
-var isColumnNumber = regexp.MustCompile(`^\$\d+$`).MatchString
 
 func (d *demoFlags) stepName() string { return cmp.Or(d.stepColumn, "t") }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/diagnose"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/spelling"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 )
 
@@ -69,7 +70,7 @@ func (g *diagnosis) describe(naming, titles []string, positions []int) diagnose.
 		if _, computed := g.written.Signals[column]; computed {
 			continue
 		}
-		if !isColumnNumber(column) && len(positions) == len(naming) {
+		if !spelling.IsColumnNumber(column) && len(positions) == len(naming) {
 			column, d.ByPosition = fmt.Sprint("$", positions[extra+j]+1), true
 		}
 		if !canNameSignal(column) {
@@ -90,7 +91,7 @@ func (g *diagnosis) describe(naming, titles []string, positions []int) diagnose.
 // canNameSignal reports whether --signal takes name before its equals sign.
 func canNameSignal(name string) bool {
 	named, err := files.SplitSignals([]string{name + " = 0"})
-	return err == nil && named[name] == "0" && name != "pi" && !isColumnNumber(name)
+	return err == nil && named[name] == "0" && name != "pi" && !spelling.IsColumnNumber(name)
 }
 
 // freeName returns a name for a new signal, which is the wanted one if that will do.

@@ -134,8 +134,10 @@ func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files
 	if err == nil {
 		d, err = d.WithTimeConstants(recorded.TimeConstants)
 	}
+	var columns files.Columns
 	if err == nil {
-		err = f.recallColumns(cmd, system, len(recorded.Signals) > 0 && (!given || maps.Equal(d.Signals, recorded.Signals)))
+		columns, err = files.ReadColumns(f.policy, system)
+		f.recallColumns(cmd, columns, len(recorded.Signals) > 0 && (!given || maps.Equal(d.Signals, recorded.Signals)))
 	}
 	switch {
 	case err != nil || recorded.IsZero():
@@ -146,20 +148,19 @@ func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files
 	case len(recorded.Signals) > 0 && !maps.Equal(d.Signals, recorded.Signals):
 		warn(cmd, f.policy+" was fitted with other signals than are given here, and its own are not used")
 	}
-	d.Limits, err = f.limits(cmd, system, recorded)
+	d.Limits, err = f.limits(cmd, system, recorded, columns)
 	return d, err
 }
 
 // limits returns the policy's, however the log is read, under the system's and then those of the flags.
-func (f *evalFlags) limits(cmd *cobra.Command, system *files.System, recorded files.Description) (map[string]string, error) {
+func (f *evalFlags) limits(cmd *cobra.Command, system *files.System, recorded files.Description, columns files.Columns) (map[string]string, error) {
 	ofSystem, systemErr := system.Description()
-	columns, columnsErr := files.ReadColumns(f.policy, system)
 	ofFlags, flagsErr := splitLimits(f.demos.describing.limits, system.Inputs)
-	if err := errors.Join(systemErr, columnsErr, flagsErr); err != nil {
+	if err := errors.Join(systemErr, flagsErr); err != nil {
 		return nil, err
 	}
 	maps.DeleteFunc(ofSystem.Limits, func(input, _ string) bool { return ofFlags[input] != "" })
-	for _, text := range ownLimits(ofSystem, system.Inputs, recorded, inputSources(system.Inputs, columns)) {
+	for _, text := range ownLimits(ofSystem, system.Inputs, recorded, columns.InputSources(system.Inputs)) {
 		warn(cmd, text)
 	}
 	maps.Copy(recorded.Limits, ofSystem.Limits)

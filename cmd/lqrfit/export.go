@@ -155,7 +155,7 @@ func (f *exportFlags) complete(c *export.Controller, system *files.System) error
 	if err != nil {
 		return err
 	}
-	c.Warnings = append(c.Warnings, ownLimits(d, system.Inputs, c.Log, inputSources(c.Inputs, c.Columns))...)
+	c.Warnings = append(c.Warnings, ownLimits(d, system.Inputs, c.Log, c.Columns.InputSources(c.Inputs))...)
 	if len(c.Log.Signals) == 0 {
 		c.Log.Signals, c.Log.TimeColumn = d.Signals, cmp.Or(c.Log.TimeColumn, d.TimeColumn)
 		// Those signals go by the system's names, which need not be the policy's.

@@ -12,17 +12,9 @@ import (
 	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
-// inputSources returns the name of the column or signal that gives each input.
-func inputSources(inputs []string, c files.Columns) []string {
-	if c.InputColumns != nil {
-		return c.InputColumns
-	}
-	return inputs
-}
-
 // noteComputedInputs tells of the inputs that are not the actuator's command as it was logged.
 func (d *demoFlags) noteComputedInputs(cmd *cobra.Command, s *files.System) {
-	for i, source := range inputSources(s.Inputs, d.columns(s)) {
+	for i, source := range d.columns(s).InputSources(s.Inputs) {
 		if d.description.Reshapes(source) {
 			note(cmd, fmt.Sprintf("the policy's %s, its error and any limits are those of %s; solve that for the command to the actuator", s.Inputs[i], d.description.Signals[source]))
 		}

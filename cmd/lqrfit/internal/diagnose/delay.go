@@ -17,8 +17,11 @@ func (s *sample) late(delay int) (_ *sample, rows []int) {
 // onlyLate reports whether the expert's delay leaves nothing to explain. Any
 // repair that looks back a little would otherwise get the credit for it.
 func (s *sample) onlyLate(ctx context.Context, delay int, affine bool) bool {
+	if delay == 0 {
+		return false
+	}
 	late, rows := s.late(delay)
-	if delay == 0 || len(rows) < len(s.x)+leastSpare {
+	if len(rows) < len(s.x)+leastSpare {
 		return false
 	}
 	l := late.fit(ctx, rows, affine, nil)

@@ -2,25 +2,21 @@ package diagnose
 
 import (
 	"cmp"
-	"go/token"
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/lqrfit/lqrfit/internal/lazy"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/spelling"
 )
 
 // spell writes a name as an expression must.
 func spell(name string) string {
-	if token.IsIdentifier(name) && name != "pi" || columnNumber().MatchString(name) {
+	if spelling.IsColumnNumber(name) {
 		return name
 	}
-	return strconv.Quote(name)
+	return spelling.Quote(name)
 }
-
-var columnNumber = lazy.Regexp(`^\$\d+$`)
 
 // option writes a flag as a shell takes it.
 func option(name, value string) string {

@@ -2,13 +2,12 @@ package export
 
 import (
 	"fmt"
-	"go/token"
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/spelling"
 	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
@@ -29,12 +28,7 @@ func (s *source) Comment() (string, error) {
 func (*source) Text(text string) string { return strings.ReplaceAll(text, "\n", `\n`) }
 
 // Spell returns a name as an expression would have it.
-func (*source) Spell(name string) string {
-	if token.IsIdentifier(name) && name != "pi" {
-		return name
-	}
-	return strconv.Quote(name)
-}
+func (*source) Spell(name string) string { return spelling.Quote(name) }
 
 // Element returns an entry of a vector, which i counts from 0.
 func (s *source) Element(vector string, i int) string {
@@ -47,17 +41,8 @@ func (s *source) State(i int) string { return s.origin(s.States[i], s.stateColum
 // Input returns the name of one, and how it was formed.
 func (s *source) Input(i int) string { return s.origin(s.Inputs[i], s.inputColumns()[i]) }
 
-func (s *source) stateColumns() []string { return columnsOr(s.Columns.StateColumns, s.States) }
-func (s *source) inputColumns() []string { return columnsOr(s.Columns.InputColumns, s.Inputs) }
-
-func columnsOr(columns, names []string) []string {
-	if columns == nil {
-		return names
-	}
-	return columns
-}
-
-var columnNumber = lazy.Regexp(`^\$\d+$`)
+func (s *source) stateColumns() []string { return s.Columns.StateSources(s.States) }
+func (s *source) inputColumns() []string { return s.Columns.InputSources(s.Inputs) }
 
 // origin describes a state or an input that was read from a column or a signal.
 func (s *source) origin(name, column string) string {
@@ -66,7 +51,7 @@ func (s *source) origin(name, column string) string {
 		return s.Definition(name)
 	case computed:
 		return s.Spell(name) + ", from the signal " + s.Definition(column)
-	case columnNumber().MatchString(column):
+	case spelling.IsColumnNumber(column):
 		return s.Spell(name) + ", from column " + column[1:] + " of the log"
 	}
 	return s.Spell(name) + ", from the column " + s.Spell(column)

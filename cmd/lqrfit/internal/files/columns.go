@@ -7,6 +7,19 @@ type Columns struct {
 	InputColumns []string `json:"input_columns,omitempty"`
 }
 
+// StateSources returns the name of the column or signal that gives each of the states.
+func (c Columns) StateSources(states []string) []string { return columnsOr(c.StateColumns, states) }
+
+// InputSources is StateSources for the inputs.
+func (c Columns) InputSources(inputs []string) []string { return columnsOr(c.InputColumns, inputs) }
+
+func columnsOr(columns, names []string) []string {
+	if columns == nil {
+		return names
+	}
+	return columns
+}
+
 var columnKeys = []string{"state_columns", "input_columns"}
 
 // ReadColumns reads those that a policy file for the system s records.

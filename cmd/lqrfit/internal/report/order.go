@@ -15,9 +15,10 @@ type moves struct{ from, to, forecast []float64 }
 // inTimeOrder reports whether the rows plainly lead from one to the next, as most
 // states must show. Independent draws and shuffled rows do not, nor do a very few.
 func (l *Log) inTimeOrder() bool {
-	states := l.moves()
+	pairs := l.neighbours()
+	states := l.moves(pairs)
 	// Sorting makes neighbours alike too, so then only the plant can vouch for the order.
-	sorted := slices.ContainsFunc(states, func(s moves) bool { return oneWay(s.from, s.to) }) || l.sortedByInput()
+	sorted := slices.ContainsFunc(states, func(s moves) bool { return oneWay(s.from, s.to) }) || l.sortedByInput(pairs)
 	moving, linked := 0, 0
 	for _, s := range states {
 		if floats.Equal(s.from, s.to) {
@@ -45,12 +46,12 @@ func (l *Log) neighbours() (pairs [][2]row) {
 	return pairs
 }
 
-func (l *Log) moves() []moves {
+func (l *Log) moves(pairs [][2]row) []moves {
 	states := make([]moves, l.n)
 	var drift, push mat.VecDense
 	var a, b *mat.Dense
 	step := -1
-	for _, pair := range l.neighbours() {
+	for _, pair := range pairs {
 		from, to := pair[0], pair[1]
 		if from.step != step {
 			step = from.step
@@ -65,8 +66,7 @@ func (l *Log) moves() []moves {
 	return states
 }
 
-func (l *Log) sortedByInput() bool {
-	pairs := l.neighbours()
+func (l *Log) sortedByInput(pairs [][2]row) bool {
 	from, to := make([]float64, len(pairs)), make([]float64, len(pairs))
 	for input := range l.m {
 		for i, pair := range pairs {
