@@ -54,9 +54,11 @@ $(VENV)/installed: bench/requirements.txt
 	$(VENV)/bin/pip install --quiet -r $<
 	touch $@
 
-# TAGS=csdp,scs,netlib lints the native backends too.
+# TAGS=csdp,scs,netlib lints the native backends too. The linter keys its cache by
+# content but stores paths, so another checkout's entries would point at files,
+# and nolint comments, that may be gone. Each location gets its own.
 lint: $(LINTER)
-	$(LINTER) run $(if $(TAGS),--build-tags $(TAGS))
+	GOLANGCI_LINT_CACHE="$(CURDIR)/.tools/lint-cache$(CURDIR)" $(LINTER) run $(if $(TAGS),--build-tags $(TAGS))
 
 $(LINTER):
 	GOBIN=$(abspath .tools) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
