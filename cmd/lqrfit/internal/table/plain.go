@@ -18,7 +18,9 @@ type shape struct {
 	mark byte
 	// places has the index among the values of each column, or else unused or label.
 	places []int
-	wanted int
+	// wordless is as in totals. A row with a label there is not plain.
+	wordless []bool
+	wanted   int
 	// trailing is the number of delimiters after the last column.
 	trailing int
 	powers   *powers
@@ -40,7 +42,7 @@ func (r *reader) plainShape() *shape {
 	}
 	s := &shape{
 		delimiter: r.delimiter, mark: r.numbers.mark, places: slices.Repeat([]int{unused}, r.width),
-		wanted: len(r.columns), powers: powersOfTen(),
+		wordless: r.wordless, wanted: len(r.columns), powers: powersOfTen(),
 	}
 	if s.mark == 0 || s.mark == s.delimiter {
 		s.mark = noMark
@@ -100,6 +102,9 @@ func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain
 			values[place], length = s.powers.scanDecimal((*window)(text[at:at+windowBytes]), s.mark)
 		} else if place == unused || startsPlainly(text, at) {
 			length = s.cellLength(text[at:])
+			if s.wordless[column] && holdsLabel(text[at:][:length]) {
+				return at, false
+			}
 		}
 		if length == 0 && (place != unused || s.delimiter == ' ') {
 			return at, false
@@ -123,6 +128,12 @@ func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain
 		at = passSpaces(text, at+1)
 	}
 	return at, text[at] == '\n' || text[at] == '\r'
+}
+
+// holdsLabel is isSummaryLabel for a cell as it stands in the text. It passes a number quickly.
+func holdsLabel(cell []byte) bool {
+	bare := bytes.TrimLeft(cell, `" `)
+	return len(bare) > 0 && bare[0] > '9' && isSummaryLabel(unquote(trim(string(cell))))
 }
 
 // startsPlainly reports whether the cell at text[at] starts, within any quote, with
@@ -194,7 +205,7 @@ func (r *reader) takePlain(ctx context.Context, emit func([]float64) error) erro
 				values[labelPlace] = r.labels.number(r.unsplitCell(r.labelColumn))
 			}
 			if i < len(rows.spans)-endingRows {
-				r.addUp(values)
+				r.addUp(firstRow+i, values)
 			} else {
 				r.watch(line{row: firstRow + i, text: string(bytes.TrimRight(r.unsplit, "\r\n"))}, values)
 			}

@@ -13,6 +13,7 @@ import (
 type reader struct {
 	layout
 	ending
+	totals
 	spec    Spec
 	numbers numberReader
 	labels  labels
@@ -93,6 +94,7 @@ func (r *reader) survey() {
 	rows := sample(r.head, r.delimiter)
 	r.usualWidth = commonest(rows, fullWidth)
 	r.surveyEnding(rows)
+	r.surveyTotals(rows)
 	if r.spec.part == nil {
 		r.surveyKinds()
 	}
@@ -151,6 +153,7 @@ func (r *reader) take(l line, emit func([]float64) error) error {
 		return r.takeFaulty(l, fault)
 	}
 	r.watch(l, r.values)
+	r.seekLabel(l)
 	if err := emit(r.values); err != nil {
 		return fmt.Errorf("row %d: %w", l.row, err)
 	}
@@ -283,7 +286,7 @@ func (r *reader) report() (Report, error) {
 		// The few that remain are more likely metadata or debris than the log.
 		return Report{}, fmt.Errorf("--skip-bad-rows would leave out most rows, %d of %d, starting with %w", r.skipped.count, r.skipped.count+r.rows, r.firstFault)
 	}
-	report := Report{Rows: r.rows, Skipped: r.skipped.count, Warnings: append(r.warnings, r.endingWarnings()...), Notes: r.notes}
+	report := Report{Rows: r.rows, Skipped: r.skipped.count, Warnings: slices.Concat(r.warnings, r.cutWarnings(), r.totalsWarnings()), Notes: r.notes}
 	note := func(t tally, format string) {
 		if t.count == 0 {
 			return
