@@ -61,10 +61,11 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	policy, err := files.ReadPolicy(f.policy, system)
+	file, err := files.ReadRecorded(f.policy, system)
 	if err != nil {
 		return err
 	}
+	policy := file.Policy
 	status.begin(2, stages, "finding the poles and the cost")
 	poles, err := system.Plant.Poles(policy)
 	if err != nil {
@@ -81,7 +82,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		Stable: radius < 1 && !unproved, SpectralRadius: radius, Cost: jsonfile.Finite(cost),
 		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
 	}
-	delay, err := f.expertDelay(cmd, system)
+	delay, err := f.expertDelay(cmd, system, file)
 	if err != nil {
 		return err
 	}
@@ -98,7 +99,7 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	}
 	if len(f.demos.paths) > 0 {
 		status.begin(4, stages, "reading the log")
-		if f.demos.description, err = f.description(cmd, system); err != nil {
+		if f.demos.description, err = f.description(cmd, system, file); err != nil {
 			return err
 		}
 		if e.RMSError, e.Rows, err = f.rmsError(cmd, system, policy, delay); err != nil {
@@ -125,18 +126,18 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 }
 
 // description returns the one given, or else the one that the policy records.
-func (f *evalFlags) description(cmd *cobra.Command, system *files.System) (files.Description, error) {
+func (f *evalFlags) description(cmd *cobra.Command, system *files.System, file *files.Recorded) (files.Description, error) {
 	d, given, err := f.demos.describing.resolve(cmd, system)
 	if err != nil {
 		return d, err
 	}
-	recorded, err := files.ReadDescription(f.policy)
+	recorded, err := file.Description()
 	if err == nil {
 		d, err = d.WithTimeConstants(recorded.TimeConstants)
 	}
 	var columns files.Columns
 	if err == nil {
-		columns, err = files.ReadColumns(f.policy, system)
+		columns, err = file.Columns()
 		f.recallColumns(cmd, columns, len(recorded.Signals) > 0 && (!given || maps.Equal(d.Signals, recorded.Signals)))
 	}
 	switch {
@@ -169,11 +170,11 @@ func (f *evalFlags) limits(cmd *cobra.Command, system *files.System, recorded fi
 }
 
 // expertDelay returns the one given, or else the one that the policy records.
-func (f *evalFlags) expertDelay(cmd *cobra.Command, system *files.System) (int, error) {
+func (f *evalFlags) expertDelay(cmd *cobra.Command, system *files.System, file *files.Recorded) (int, error) {
 	if f.delay.given && !f.delay.auto {
 		return f.delay.count, nil
 	}
-	delay, err := files.ReadDelay(f.policy)
+	delay, err := file.Delay()
 	if delay > 0 && len(f.demos.paths) > 0 {
 		note(cmd, fmt.Sprintf("pairing each input with the state %s before it, as %s records; --delay 0 does not", spellSteps(delay, system.Dt), f.policy))
 	}

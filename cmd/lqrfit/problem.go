@@ -126,19 +126,18 @@ func (f *problemFlags) infer(cmd *cobra.Command, system *files.System, p fit.Pro
 }
 
 func (f *problemFlags) readMatrices(p *fit.Problem, system *files.System) (err error) {
-	n, m := system.Plant.Dims()
 	if f.prior != "" {
-		if p.Ridge.Prior, err = files.ReadMatrix(f.prior, "K", m, n); err != nil {
+		if p.Ridge.Prior, err = files.ReadPrior(f.prior, system); err != nil {
 			return err
 		}
 	}
 	if f.bounds != "" {
-		if p.Bounds.Lower, p.Bounds.Upper, err = files.ReadBounds(f.bounds, m, n); err != nil {
+		if p.Bounds.Lower, p.Bounds.Upper, err = files.ReadBounds(f.bounds, system); err != nil {
 			return err
 		}
 	}
 	if f.knownR != "" {
-		if p.Cost.R, err = files.ReadMatrix(f.knownR, "R", m, m); err != nil {
+		if p.Cost.R, err = files.ReadKnownR(f.knownR, system); err != nil {
 			return err
 		}
 	}
@@ -146,8 +145,6 @@ func (f *problemFlags) readMatrices(p *fit.Problem, system *files.System) (err e
 		return nil
 	}
 	p.Cost.Guess = &fit.Guess{Weight: f.guessWeight}
-	if p.Cost.Guess.Q, err = files.ReadMatrix(f.guess, "Q", n, n); err == nil && f.knownR == "" {
-		p.Cost.Guess.R, err = files.ReadMatrix(f.guess, "R", m, m)
-	}
+	p.Cost.Guess.Q, p.Cost.Guess.R, err = files.ReadGuess(f.guess, system, f.knownR == "")
 	return err
 }

@@ -5,6 +5,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"syscall"
@@ -21,6 +22,27 @@ func TestPathsAreOpenedAsTheShellWould(t *testing.T) {
 		t.Fatal(err)
 	}
 	succeed(t, fitTable+"link/../log.csv")
+}
+
+func TestPolicyFilesMayBePipes(t *testing.T) {
+	workspace(t, nil)
+	const fit = "fit --system aircraft.json --demos aircraft.csv "
+	succeed(t, fit+"-o policy.json")
+	for _, line := range []string{
+		"eval --system aircraft.json --demos aircraft.csv --policy ", "check --system aircraft.json --policy ",
+		fit + "--guess ", fit + "--known-r policy.json --guess ", fit + "--ridge 1 --prior ",
+	} {
+		r, w, err := os.Pipe()
+		if err != nil {
+			t.Fatal(err)
+		}
+		Must(w.Write(Must(os.ReadFile("policy.json"))))
+		_ = w.Close()
+		if got, want := succeed(t, fmt.Sprint(line, "/dev/fd/", r.Fd())), succeed(t, line+"policy.json"); got != want {
+			t.Errorf("%s: got %s, want %s", line, got, want)
+		}
+		_ = r.Close()
+	}
 }
 
 func TestInterruptEndsTheWaitForAWriter(t *testing.T) {

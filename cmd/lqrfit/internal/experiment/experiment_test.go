@@ -88,9 +88,10 @@ func TestRandomSystemIsMarginal(t *testing.T) {
 
 func TestAircraftIsTheExample(t *testing.T) {
 	a, b, w := aircraft(nil)
-	for key, got := range map[string]mat.Matrix{"A": a, "B": b, "W": w} {
-		rows, cols := got.Dims()
-		if !mat.Equal(got, Must(files.ReadMatrix("../../../../examples/aircraft/system.json", key, rows, cols))) {
+	s := Must(files.ReadSystem("../../../../examples/aircraft/system.json", func(text string) { t.Error(text) }))
+	storedA, storedB := s.Plant.At(0)
+	for key, pair := range map[string][2]mat.Matrix{"A": {a, storedA}, "B": {b, storedB}, "W": {w, Must(s.Disturbance())}} {
+		if !mat.Equal(pair[0], pair[1]) {
 			t.Errorf("%s differs", key)
 		}
 	}

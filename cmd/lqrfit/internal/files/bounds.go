@@ -7,29 +7,17 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// ReadMatrix reads the matrix under one key of a file. A gain is returned for u = Kx.
-func ReadMatrix(path, key string, rows, cols int) (*mat.Dense, error) {
-	// A Q is read with an R, and one array cannot be both.
-	q := request{keys: []string{key, "law"}, main: []string{key}, bare: key != "Q", limit: maxPolicyBytes}
-	return read(path, q, func(o object) (*mat.Dense, error) {
-		m, err := shape{rows: rows, cols: cols}.matrix(key, o[key])
-		if law, _ := o.law(); err == nil && key == "K" {
-			m.Scale(law.Gain, m)
-		}
-		return m, err
-	})
-}
-
 var boundsRequest = request{keys: []string{"lower", "upper", "law"}, main: []string{"lower", "upper"}, limit: maxBytes}
 
 // ReadBounds reads a bounds file. A null is an infinite bound, and a side that
 // is left out is nil.
-func ReadBounds(path string, rows, cols int) (lower, upper *mat.Dense, err error) {
-	sides, err := read(path, boundsRequest, func(o object) ([2]*mat.Dense, error) { return parseBounds(o, rows, cols) })
+func ReadBounds(path string, s *System) (lower, upper *mat.Dense, err error) {
+	n, m := s.Plant.Dims()
+	sides, err := read(path, boundsRequest, func(o object) ([2]*mat.Dense, error) { return parseBounds(o, m, n, s.warnerOf(path)) })
 	return sides[0], sides[1], err
 }
 
-func parseBounds(o object, rows, cols int) (sides [2]*mat.Dense, err error) {
+func parseBounds(o object, rows, cols int, warn func(string)) (sides [2]*mat.Dense, err error) {
 	// Ignoring a bound is worse than refusing the file.
 	if err := misspelt(o, "lower", "upper"); err != nil {
 		return sides, err
@@ -45,7 +33,8 @@ func parseBounds(o object, rows, cols int) (sides [2]*mat.Dense, err error) {
 			return sides, err
 		}
 	}
-	if law, _ := o.law(); law.Gain < 0 {
+	// No function of MATLAB's returns bounds, so without a law they are in no doubt.
+	if o["law"] != nil && o.law(warn).Gain < 0 {
 		sides[0], sides[1] = sides[1], sides[0]
 		for _, side := range sides {
 			if side != nil {

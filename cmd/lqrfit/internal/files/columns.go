@@ -22,13 +22,6 @@ func columnsOr(columns, names []string) []string {
 
 var columnKeys = []string{"state_columns", "input_columns"}
 
-// ReadColumns reads those that a policy file for the system s records.
-func ReadColumns(path string, s *System) (Columns, error) {
-	return read(path, fromPolicy(columnKeys...), func(o object) (Columns, error) {
-		return parseColumns(o, len(s.States), len(s.Inputs))
-	})
-}
-
 func parseColumns(o object, states, inputs int) (c Columns, err error) {
 	names := func(key string, count int) ([]string, error) {
 		if o[key] == nil {

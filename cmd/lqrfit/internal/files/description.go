@@ -58,11 +58,6 @@ func (s *System) Description() (Description, error) {
 	return d, nil
 }
 
-// ReadDescription reads the description that a policy file records.
-func ReadDescription(path string) (Description, error) {
-	return read(path, fromPolicy(descriptionKeys...), parseDescription)
-}
-
 func parseDescription(o object) (d Description, err error) {
 	for _, part := range []struct {
 		key  string

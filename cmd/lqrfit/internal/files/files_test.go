@@ -93,7 +93,7 @@ func TestSystemFaults(t *testing.T) {
 
 func TestBounds(t *testing.T) {
 	parse := func(text string) ([2][][]float64, error) {
-		sides, err := parseBounds(testkit.Must(decode(text)), 1, 2)
+		sides, err := parseBounds(testkit.Must(decode(text)), 1, 2, func(string) {})
 		return [2][][]float64{jsonfile.Rows(sides[0]), jsonfile.Rows(sides[1])}, err
 	}
 	if got, err := parse(`{"upper": [null, 3]}`); err != nil || !reflect.DeepEqual(got, [2][][]float64{nil, {{math.Inf(1), 3}}}) {
@@ -137,7 +137,7 @@ func FuzzSystem(f *testing.F) {
 		_, _ = s.Cost() // these may refuse, but must not panic
 		_, _ = s.Disturbance()
 		_, _ = s.parsePolicy(s.fields, s.warn)
-		_, _ = parseBounds(s.fields, m, n)
+		_, _ = parseBounds(s.fields, m, n, func(string) {})
 		a, b := s.Plant.At(0)
 		var written strings.Builder
 		if err := jsonfile.Encode(&written, map[string]any{"A": jsonfile.Rows(a), "B": jsonfile.Rows(b), "states": s.States, "inputs": s.Inputs}); err != nil {

@@ -81,22 +81,43 @@ func TestLaws(t *testing.T) {
 		"u = K(x - r)": "2 [3]", "PD": "2 [3] warned",
 	} {
 		warned, path := "", saved(t, fmt.Appendf(nil, `{"A": 1, "B": 1, "K": 2, "offset": 3, "law": %q}`, law))
-		policy := testkit.Must(ReadPolicy(path, testkit.Must(ReadSystem(path, func(string) { warned = " warned" }))))
-		k := policy.Gain().At(0, 0)
-		if got := fmt.Sprint(k, policy.Offset()) + warned; got != want || testkit.Must(ReadMatrix(path, "K", 1, 1)).At(0, 0) != k {
-			t.Errorf("%s: got %s, want %s, also as a prior", law, got, want)
+		s := testkit.Must(ReadSystem(path, func(string) { warned = " warned" }))
+		policy := testkit.Must(ReadPolicy(path, s))
+		if got := fmt.Sprint(policy.Gain().At(0, 0), policy.Offset()) + warned; got != want {
+			t.Errorf("%s: got %s, want %s", law, got, want)
+		}
+		warned = ""
+		if got := fmt.Sprint(testkit.Must(ReadPrior(path, s)).At(0, 0), policy.Offset()) + warned; got != want {
+			t.Errorf("%s, as a prior: got %s, want %s", law, got, want)
 		}
 	}
-	lower, upper, err := ReadBounds(saved(t, matlab.File(matlab.Doubles("upper", []int32{1, 2}, 3, math.Inf(1)), matlab.Text("law", "u = -Kx"))), 1, 2)
+	s, _, _ := systemFrom(`{"A": [[1, 2], [3, 4]], "B": [5, 6]}`)
+	lower, upper, err := ReadBounds(saved(t, matlab.File(matlab.Doubles("upper", []int32{1, 2}, 3, math.Inf(1)), matlab.Text("law", "u = -Kx"))), s)
 	if got := fmt.Sprint(jsonfile.Rows(lower), jsonfile.Rows(upper), err); got != "[[-3 -Inf]] [] <nil>" {
 		t.Errorf("the bounds are %s", got)
+	}
+}
+
+func TestDoubtfulSignsOfPriorsAndBoundsAreWarnedOf(t *testing.T) {
+	var warnings []string
+	s := testkit.Must(ReadSystem(saved(t, []byte(`{"A": 1, "B": 1}`)), func(text string) { warnings = append(warnings, text) }))
+	unstated := saved(t, matlab.File(matlab.Doubles("K", []int32{1, 1}, 2), matlab.Doubles("upper", []int32{1, 1}, 3)))
+	testkit.Must(ReadPrior(unstated, s))
+	for _, path := range []string{unstated, saved(t, []byte(`{"upper": 3, "law": "PD"}`))} {
+		if _, _, err := ReadBounds(path, s); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if len(warnings) != 2 || !strings.Contains(warnings[0], "dlqr") || !strings.Contains(warnings[1], "PD") {
+		t.Errorf("got %q", warnings)
 	}
 }
 
 func TestBareGainIsAPolicy(t *testing.T) {
 	s, _, _ := systemFrom(`{"A": [[1, 2], [3, 4]], "B": [5, 6]}`)
 	path := saved(t, arraystest.NPY("'<f8'", "False", "(2,)", []float64{7, 8}))
-	if k := jsonfile.Rows(testkit.Must(ReadPolicy(path, s)).Gain()); fmt.Sprint(k) != "[[7 8]]" || testkit.Must(ReadDelay(path)) != 0 || !testkit.Must(ReadDescription(path)).IsZero() {
+	file := testkit.Must(ReadRecorded(path, s))
+	if k := jsonfile.Rows(file.Policy.Gain()); fmt.Sprint(k) != "[[7 8]]" || testkit.Must(file.Delay()) != 0 || !testkit.Must(file.Description()).IsZero() {
 		t.Errorf("K is %v, or the file has more than K", k)
 	}
 }
@@ -110,7 +131,8 @@ func TestOutsideMATLABFiles(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", name, got, want)
 		}
 	}
-	if k := jsonfile.Rows(testkit.Must(ReadMatrix(testkit.Shared(t, "files", "law.json"), "K", 1, 2))); fmt.Sprint(k) != "[[-0.9 -1.6]]" {
+	s, _, _ := systemFrom(`{"A": [[1, 2], [3, 4]], "B": [5, 6]}`)
+	if k := jsonfile.Rows(testkit.Must(ReadPrior(testkit.Shared(t, "files", "law.json"), s))); fmt.Sprint(k) != "[[-0.9 -1.6]]" {
 		t.Errorf("K is %v", k)
 	}
 }

@@ -57,11 +57,6 @@ type Expert struct {
 	CheckBlocks bool `json:"check_blocks"`
 }
 
-// ReadDelay reads the expert's delay that a policy file records, or 0.
-func ReadDelay(path string) (int, error) {
-	return read(path, fromPolicy("expert"), parseDelay)
-}
-
 func parseDelay(o object) (int, error) {
 	expert, _ := o["expert"].(object)
 	delay, isNumber := expert["delay"].(float64)
@@ -80,9 +75,7 @@ var policyRequest = fromPolicy("K", "offset", "format", "law", "states", "inputs
 
 // ReadPolicy reads the policy in a policy file for the system s.
 func ReadPolicy(path string, s *System) (*lti.Policy, error) {
-	return read(path, policyRequest, func(o object) (*lti.Policy, error) {
-		return s.parsePolicy(o, func(text string) { s.warnOf(path, text) })
-	})
+	return read(path, policyRequest, func(o object) (*lti.Policy, error) { return s.parsePolicy(o, s.warnerOf(path)) })
 }
 
 func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
@@ -116,12 +109,7 @@ func (e extent) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
 			return nil, err
 		}
 	}
-	law, understood := o.law()
-	if !understood && o["law"] != nil {
-		warn(fmt.Sprintf(`"law" is %s, which is neither "u = Kx" nor "u = -Kx"; K is read as in u = Kx`, describe(o["law"])))
-	} else if !understood && o.isMATLAB() {
-		warn(`K is read as in u = Kx, but MATLAB's lqr and dlqr mean u = -Kx; save law = 'u = -Kx' or law = 'u = Kx' with it`)
-	}
+	law := o.law(warn)
 	var signed mat.Dense
 	steps := make([]*lti.Policy, len(gains))
 	for t, gain := range gains {
@@ -141,9 +129,16 @@ func (e extent) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
 	return lti.NewSchedule(steps)
 }
 
-func (o object) law() (l jsonfile.Law, understood bool) {
+// law returns the file's sign convention, and warns if that is in doubt.
+func (o object) law(warn func(string)) jsonfile.Law {
 	text, _ := o["law"].(string)
-	return jsonfile.ParseLaw(text)
+	law, understood := jsonfile.ParseLaw(text)
+	if !understood && o["law"] != nil {
+		warn(fmt.Sprintf(`"law" is %s, which is neither "u = Kx" nor "u = -Kx"; K is read as in u = Kx`, describe(o["law"])))
+	} else if !understood && o.isMATLAB() {
+		warn(`K is read as in u = Kx, but MATLAB's lqr and dlqr mean u = -Kx; save law = 'u = -Kx' or law = 'u = Kx' with it`)
+	}
+	return law
 }
 
 // sameOrder refuses a policy that has the system's names in another order,

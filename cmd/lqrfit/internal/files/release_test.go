@@ -94,11 +94,18 @@ func TestReleasedPolicies(t *testing.T) {
 			}
 
 			// --prior, --guess and --known-r read single matrices from a policy file.
-			n, m := s.Plant.Dims()
-			for key, size := range map[string][2]int{"K": {m, n}, "Q": {n, n}, "R": {m, m}} {
-				if stored[key] != nil && policy.Horizon() == 0 {
-					same(key, jsonfile.Rows(testkit.Must(ReadMatrix(c.policy, key, size[0], size[1]))))
+			if policy.Horizon() > 0 {
+				return
+			}
+			same("K", jsonfile.Rows(testkit.Must(ReadPrior(c.policy, s))))
+			if stored["Q"] != nil {
+				q, r, err := ReadGuess(c.policy, s, true)
+				if err != nil {
+					t.Fatal(err)
 				}
+				same("Q", jsonfile.Rows(q))
+				same("R", jsonfile.Rows(r))
+				same("R", jsonfile.Rows(testkit.Must(ReadKnownR(c.policy, s))))
 			}
 		})
 	}

@@ -28,7 +28,7 @@ type Saved struct {
 	Warnings []string
 }
 
-var savedRequest = fromPolicy(slices.Concat(policyRequest.keys, descriptionKeys, columnKeys, []string{"dt", "Ts", "expert", "stable", "spectral_radius", "warnings"})...)
+var savedRequest = fromPolicy(slices.Concat(recordedRequest.keys, []string{"dt", "Ts", "stable", "spectral_radius", "warnings"})...)
 
 // ReadSaved reads a policy file in one pass, so it may be a pipe. If s is nil, the
 // size of the policy comes from the file.

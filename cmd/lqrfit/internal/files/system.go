@@ -45,9 +45,11 @@ var systemRequest = request{
 	main: []string{"A", "Ac"}, limit: maxBytes,
 }
 
-func (s *System) warn(text string) { s.warnOf(s.path, text) }
+func (s *System) warn(text string) { s.warnerOf(s.path)(text) }
 
-func (s *System) warnOf(path, text string) { s.report(path + ": " + text) }
+func (s *System) warnerOf(path string) func(string) {
+	return func(text string) { s.report(path + ": " + text) }
+}
 
 // ReadSystem reads a system file. Its Q, R, S and W are read only on demand,
 // so a fit cannot depend on them. Warnings go to warn, now and then.
