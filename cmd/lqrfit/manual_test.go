@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -51,6 +52,8 @@ func TestTutorialRuns(t *testing.T) {
 		}
 	}
 
+	checkReplayOutlivesABadReading(t)
+
 	got := Records[struct {
 		Low      Rows `json:"K_low"`
 		High     Rows `json:"K_high"`
@@ -63,6 +66,22 @@ func TestTutorialRuns(t *testing.T) {
 		if k < got.Low[0][j] || k > got.High[0][j] {
 			t.Errorf("the true gain %g is outside [%g, %g]", k, got.Low[0][j], got.High[0][j])
 		}
+	}
+}
+
+// The clean log gives 0.187, and one row in a thousand without its force adds little to that.
+func checkReplayOutlivesABadReading(t *testing.T) {
+	t.Helper()
+	lines := strings.Split(string(Must(os.ReadFile("log.csv"))), "\n")
+	cells := strings.Split(lines[20], ",")
+	cells[1], cells[3] = "nan", "inf"
+	lines[20] = strings.Join(cells, ",")
+	replay := exec.CommandContext(t.Context(), "./replay")
+	replay.Stdin = strings.NewReader(strings.Join(lines, "\n"))
+	var rms float64
+	printed := string(Must(replay.Output()))
+	if _, err := fmt.Sscanf(printed, "Over 1000 rows, the force is %f", &rms); err != nil || !(rms < 0.25) {
+		t.Errorf("after a bad reading: %s", printed)
 	}
 }
 

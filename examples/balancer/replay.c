@@ -14,6 +14,11 @@ struct filter {
 
 static double rate(struct filter *f, double value)
 {
+    /* A bad reading would stay in the filter for ever. The next good one only gives it a new start. */
+    if (!isfinite(value)) {
+        f->started = 0;
+        return f->rate;
+    }
     if (f->started) {
         f->rate = (tau * f->rate + value - f->last) / (tau + dt);
     }
