@@ -11,6 +11,7 @@ import (
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/export"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/output"
 )
 
 type exportFlags struct {
@@ -97,14 +98,11 @@ func (f *exportFlags) check(cmd *cobra.Command, language *export.Language) error
 	case f.name != "" && language == export.Python:
 		return usagef("--name does not go with --to python, since a module is named by its file")
 	}
-	if err := checkOutput(cmd, f.output, language.Title, f.policy, f.system); err != nil {
-		return err
+	// Such a file is most likely a log, a system or another policy.
+	if output.Misleads(f.output, language.Title) {
+		return fmt.Errorf("will not write %s to %s, whose ending %s promises another format", language.Title, f.output, filepath.Ext(f.output))
 	}
-	// Such a file is most likely a system or another policy.
-	if ending := filepath.Ext(f.output); strings.EqualFold(ending, ".json") {
-		return fmt.Errorf("will not write %s to %s, whose ending %s promises another format", language.Title, f.output, ending)
-	}
-	return nil
+	return checkOutput(cmd, f.output, language.Title, f.policy, f.system)
 }
 
 // chooseName returns that of the code. MATLAB calls a function by the name of its file.

@@ -91,7 +91,11 @@ func checkOutput(cmd *cobra.Command, path, format string, others ...string) erro
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && slices.Contains(others, standardInput) && output.Is(path, cmd.InOrStdin()) {
 		return fmt.Errorf("will not write to %s: this command also uses that file, as its standard input", path)
 	}
-	return output.Check(path, format, others...)
+	err := output.Check(path, format, others...)
+	if err == nil && output.Misleads(path, format) {
+		cmd.PrintErrf("lqrfit: warning: %s will hold %s, although its ending promises another format\n", path, format)
+	}
+	return err
 }
 
 const standardOutput = "-"

@@ -37,6 +37,28 @@ func TestDashIsStandardOutput(t *testing.T) {
 	}
 }
 
+func TestPrintedReportStandsAlone(t *testing.T) {
+	workspace(t, nil)
+	const line = fitTable + "aircraft.csv --report - "
+	if got := succeed(t, line+"-o k.json"); !strings.HasSuffix(strings.TrimSpace(got), "</html>") || !json.Valid(Must(os.ReadFile("k.json"))) {
+		t.Errorf("the output ends in %q, or the policy is lost", got[max(0, len(got)-200):])
+	}
+	for _, flag := range []string{"--json", "-o -"} {
+		if code, stdout, stderr := lqrfit(t, line+flag); code == exitAnswer || stdout != "" || !strings.Contains(stderr, "cannot both") {
+			t.Errorf("%s: exit %d: %s", flag, code, stderr)
+		}
+	}
+}
+
+func TestMisleadingEndingIsWarnedOf(t *testing.T) {
+	workspace(t, nil)
+	for line, warned := range map[string]bool{"lqr -o k.CSV": true, "lqr -o k.txt": false, "simulate -o d.json": true, "simulate -o d.csv": false} {
+		if code, _, stderr := lqrfit(t, line+" --system aircraft.json"); code != exitAnswer || strings.Contains(stderr, "promises another format") != warned {
+			t.Errorf("%s: exit %d: %s", line, code, stderr)
+		}
+	}
+}
+
 func TestSchedulesAreWrittenAsTheyWouldBeWhole(t *testing.T) {
 	workspace(t, map[string]string{"s.json": `{"A": [[1, 1], [0, 1]], "B": [[0], [1]], "Q": [[1, 0], [0, 1]], "R": 1, "horizon": 2}`})
 	// At the last step P⁺ is Q, so K is -BᵀA/2.

@@ -121,6 +121,13 @@ func promised(ending string) (format string, reserved bool) {
 	return "", false
 }
 
+// Misleads reports whether the ending of path is that of another kind of text. Check
+// allows this, since scripts may rely on it and the command reads any name.
+func Misleads(path, format string) bool {
+	named, known := map[string]string{".json": "JSON", ".csv": "CSV", ".html": "HTML", ".htm": "HTML", ".svg": "SVG"}[strings.ToLower(filepath.Ext(path))]
+	return known && named != format
+}
+
 // Check refuses, before any work is done, a path that cannot take a file of the named
 // format, or that is one of the other files in use. An empty path is no output.
 func Check(path, format string, others ...string) error {
