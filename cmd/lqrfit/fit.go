@@ -130,7 +130,7 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 	if err := f.writeReport(cmd, o, problem); err != nil {
 		return err
 	}
-	if f.report.path == standardOutput {
+	if f.report.isPrinted(cmd) {
 		return f.deliver(cmd, o.write, func(*page) {}) // the report stands alone there
 	}
 	return f.deliver(cmd, o.write, o.describe)
@@ -138,8 +138,8 @@ func (f *fitFlags) run(cmd *cobra.Command) error {
 
 // prepare reads the system, and settles all that can be settled before the log is read.
 func (f *fitFlags) prepare(cmd *cobra.Command) (*files.System, error) {
-	if f.report.path == standardOutput && (f.json || isPrinted(cmd, f.output)) {
-		return nil, usagef("the report and the policy cannot both go to standard output; name a file for one of them")
+	if f.report.isPrinted(cmd) && (f.json || isPrinted(cmd, f.output)) {
+		return nil, usagef("the report and the policy cannot both go to standard output; give --report a file, or save the policy with -o and leave out --json")
 	}
 	f.report.remarks = collectRemarks(cmd)
 	system, err := f.readSystem(cmd, f.inputFiles()...)

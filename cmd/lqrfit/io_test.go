@@ -43,10 +43,18 @@ func TestPrintedReportStandsAlone(t *testing.T) {
 	if got := succeed(t, line+"-o k.json"); !strings.HasSuffix(strings.TrimSpace(got), "</html>") || !json.Valid(Must(os.ReadFile("k.json"))) {
 		t.Errorf("the output ends in %q, or the policy is lost", got[max(0, len(got)-200):])
 	}
-	for _, flag := range []string{"--json", "-o -"} {
+	for _, flag := range []string{"--json", "-o -", "--json -o k.json"} {
 		if code, stdout, stderr := lqrfit(t, line+flag); code == exitAnswer || stdout != "" || !strings.Contains(stderr, "cannot both") {
 			t.Errorf("%s: exit %d: %s", flag, code, stderr)
 		}
+	}
+}
+
+func TestLabelInTheRunColumnIsSuspect(t *testing.T) {
+	group := strings.Repeat("1,1,-0.5\n1,-2,1\n", 10)
+	workspace(t, map[string]string{"s.json": `{"A": 1, "B": 1}`, "k.json": `{"K": -0.5}`, "d.csv": "run,x1,u1\n" + group + "Mean,-0.5,0.25\n" + group})
+	if _, _, stderr := lqrfit(t, "eval --system s.json --policy k.json --demos d.csv --run-column run"); !strings.Contains(stderr, "row 22 (Mean)") {
+		t.Errorf("got %q", stderr)
 	}
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -34,6 +35,11 @@ func (r *reporter) start(cmd *cobra.Command, system *files.System, demos *demoFl
 	r.log = report.NewLog(system.Plant, demos.description.TimeColumn)
 	demos.leftOut = r.log.LeaveOut
 	return r.history.Add, checkOutput(cmd, r.path, "HTML", otherFiles...)
+}
+
+// isPrinted reports whether the page goes to standard output, unless that is thrown away.
+func (r *reporter) isPrinted(cmd *cobra.Command) bool {
+	return isPrinted(cmd, r.path) && r.path != os.DevNull
 }
 
 func (r *reporter) observe(d *demonstration) {

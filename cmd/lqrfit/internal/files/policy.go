@@ -134,7 +134,7 @@ func (o object) law(warn func(string)) jsonfile.Law {
 	text, _ := o["law"].(string)
 	law, understood := jsonfile.ParseLaw(text)
 	if !understood && o["law"] != nil {
-		warn(fmt.Sprintf(`"law" is %s, which is neither "u = Kx" nor "u = -Kx"; K is read as in u = Kx`, describe(o["law"])))
+		warn(fmt.Sprintf(`"law" is %s, which is neither "u = Kx" nor "u = -Kx"; the file is read as for u = Kx`, describe(o["law"])))
 	} else if !understood && o.isMATLAB() {
 		warn(`K is read as in u = Kx, but MATLAB's lqr and dlqr mean u = -Kx; save law = 'u = -Kx' or law = 'u = Kx' with it`)
 	}

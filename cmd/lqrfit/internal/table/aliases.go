@@ -14,10 +14,9 @@ var indexed = lazy.Regexp(`^(.*\pL)(?:\((\d+)\)|\[(\d+)\]|\{(\d+)\}|_(\d+)_?)(?:
 // matchAliases is matchNames for a header that a program wrote in its own way.
 // Names that match as they stand keep their columns.
 func matchAliases(header, names []string) match {
-	renumbered := countedFromOne(header, names)
-	m := matchNames(renumbered, names)
-	others := aliases(renumbered, names)
-	for column, cell := range renumbered {
+	m := matchNames(header, names)
+	others := aliases(header, names)
+	for column, cell := range header {
 		if slices.Contains(m.columns, column) {
 			others[column] = cell
 		}
@@ -29,39 +28,6 @@ func matchAliases(header, names []string) match {
 		}
 	}
 	return m
-}
-
-// numbered matches a name that ends in a number.
-var numbered = lazy.Regexp(`^(.*\pL)(\d+)$`)
-
-// countedFromOne turns x0, x1 into x1, x2, if the header has just those and just these are wanted.
-func countedFromOne(header, names []string) []string {
-	numbersOf := func(cells []string) (stems []string, numbers []int, byStem map[string][]int) {
-		stems, numbers, byStem = make([]string, len(cells)), make([]int, len(cells)), map[string][]int{}
-		for i, cell := range cells {
-			if m := numbered().FindStringSubmatch(fold(withoutUnit(cell))); m != nil {
-				stems[i] = m[1]
-				numbers[i], _ = strconv.Atoi(m[2]) // one that overflows matches nothing
-				byStem[m[1]] = append(byStem[m[1]], numbers[i])
-			}
-		}
-		return stems, numbers, byStem
-	}
-	stems, numbers, have := numbersOf(header)
-	_, _, want := numbersOf(names)
-	shifts := map[string]bool{}
-	for stem, own := range have {
-		slices.Sort(own)
-		slices.Sort(want[stem])
-		shifts[stem] = own[0] == 0 && slices.EqualFunc(own, want[stem], func(a, b int) bool { return a+1 == b })
-	}
-	renumbered := slices.Clone(header)
-	for column, stem := range stems {
-		if shifts[stem] {
-			renumbered[column] = stem + strconv.Itoa(numbers[column]+1)
-		}
-	}
-	return renumbered
 }
 
 // aliases respells each cell without its path, as in field.theta or /imu/theta.

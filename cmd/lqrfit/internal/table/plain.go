@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"unicode/utf8"
 )
 
 // A plain row has the usual number of cells, an ordinary number in each column that
@@ -132,8 +133,13 @@ func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain
 
 // holdsLabel is isSummaryLabel for a cell as it stands in the text. It passes a number quickly.
 func holdsLabel(cell []byte) bool {
-	bare := bytes.TrimLeft(cell, `" `)
-	return len(bare) > 0 && bare[0] > '9' && isSummaryLabel(unquote(trim(string(cell))))
+	bare := bytes.Trim(cell, `"`)
+	if len(bare) == 0 {
+		return false
+	}
+	first, last := bare[0], bare[len(bare)-1]
+	padded := first <= ' ' || last <= ' ' || last >= utf8.RuneSelf
+	return (padded || mayBeLabel(first, last)) && isSummaryLabel(unquote(trim(string(cell))))
 }
 
 // startsPlainly reports whether the cell at text[at] starts, within any quote, with

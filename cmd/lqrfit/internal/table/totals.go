@@ -30,7 +30,7 @@ type totals struct {
 	sums, peaks []float64
 	// subtotal is the first row that holds the sums of those above it, or 0.
 	subtotal int
-	// wordless marks the unused columns that seldom hold words. A label counts in any
+	// wordless marks the columns that seldom hold words. A label counts in any
 	// row of these, whereas elsewhere "max" may be the name of a mode.
 	wordless []bool
 	// summaryRow is the first row that has such a label, or 0.
@@ -38,33 +38,36 @@ type totals struct {
 	summaryText string
 }
 
-// summaryLabel matches what spreadsheets and pandas call a row of statistics.
-var summaryLabel = lazy.Regexp(`(?i)^((grand |sub)?totals?|sum(me|a)?|somme|gesamt|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev)?|count)[.:]?( +[(\d].*)?$`)
+// summaryLabel matches what spreadsheets and pandas call a row of statistics. Only the
+// plainest words may stand beside the name of a group, since "5 min" is a time.
+var summaryLabel = lazy.Regexp(`(?i)^((.+ (total|average))|(sub)?total .+|` +
+	`((sub)?totals?|grand totals|sum(me|a)?|somme|gesamt|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|std(ev|\.? ?dev)?|count)[.:]?( +[(\d].*)?)$`)
 
-func isSummaryLabel(cell string) bool { return isWord(cell) && summaryLabel().MatchString(cell) }
+// mayBeLabel spares numbers and dates the pattern: a label starts with a letter, or ends in l or e.
+func mayBeLabel(first, last byte) bool {
+	const lowerCase = 0x20
+	return first >= 'A' || last|lowerCase == 'l' || last|lowerCase == 'e'
+}
 
-func isWord(cell string) bool {
-	first, _ := utf8.DecodeRuneInString(cell)
-	return unicode.IsLetter(first)
+func isSummaryLabel(cell string) bool {
+	return cell != "" && mayBeLabel(cell[0], cell[len(cell)-1]) && summaryLabel().MatchString(cell)
 }
 
 func (r *reader) surveyTotals(rows [][]string) {
 	r.sums, r.peaks, r.wordless = make([]float64, len(r.columns)), make([]float64, len(r.columns)), make([]bool, r.width)
-	words := make([]int, r.width)
+	words, seen := make([]int, r.width), map[string]bool{}
 	for _, cells := range rows {
 		for column, cell := range cells[:min(len(cells), r.width)] {
-			if isWord(cell) {
+			// A label that recurs may be the name of a mode.
+			if first, _ := utf8.DecodeRuneInString(cell); isSummaryLabel(cell) && !seen[cell] {
+				seen[cell] = true
+			} else if unicode.IsLetter(first) {
 				words[column]++
 			}
 		}
 	}
 	for column := range r.wordless {
 		r.wordless[column] = words[column] <= len(rows)/minHabitRows
-	}
-	for _, column := range r.columns {
-		if column < r.width {
-			r.wordless[column] = false
-		}
 	}
 }
 

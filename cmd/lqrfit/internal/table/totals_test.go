@@ -30,6 +30,11 @@ func TestTotalsAreFoundAnywhere(t *testing.T) {
 		{group("7") + "Subtotal,1,2,3\n" + group("8"), "row 2002 (Subtotal) looks like"},
 		{group("") + "\"Max\",1,2,3\n" + group(""), "row 2002 (Max) looks like"},
 		{group("a") + "a Total,2500,-5000,1000\n" + group("b"), "row 2002 holds the totals of the rows above"},
+		{group("1") + "1 Total,1,2,3\n" + group("2"), "row 2002 (1 Total) looks like"},
+		{group("1") + "1 AVERAGE ,1,2,3\n" + group("2"), "row 2002 (1 AVERAGE) looks like"},
+		{group("1") + "Total run 1,1,2,3\n" + group("2"), "row 2002 (Total run 1) looks like"},
+		{"Mean,1,2,3\nMin,1,2,3\nMax,1,2,3\nStd dev,1,2,3\n" + strings.Repeat("7,4,5,6\n", 9), "row 2 (Mean) looks like"},
+		{group("5 min") + group("6 min"), ""},
 		{group("min") + group("max") + group("min"), ""},
 		{group("") + "kick,9,9,9\n" + group(""), ""},
 	} {
