@@ -103,7 +103,7 @@ func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain
 			values[place], length = s.powers.scanDecimal((*window)(text[at:at+windowBytes]), s.mark)
 		} else if place == unused || startsPlainly(text, at) {
 			length = s.cellLength(text[at:])
-			if s.wordless[column] && holdsLabel(text[at:][:length]) {
+			if cell := text[at:][:length]; !looksNumeric(cell) && s.wordless[column] && holdsLabel(cell) {
 				return at, false
 			}
 		}
@@ -131,7 +131,12 @@ func (s *shape) scanRow(text []byte, at int, values []float64) (end int, isPlain
 	return at, text[at] == '\n' || text[at] == '\r'
 }
 
-// holdsLabel is isSummaryLabel for a cell as it stands in the text. It passes a number quickly.
+// looksNumeric rules out a label without a call, as most unused cells are numbers.
+func looksNumeric(cell []byte) bool {
+	return len(cell) > 0 && '+' <= cell[0] && cell[0] <= '9' && cell[len(cell)-1]-'0' <= 9
+}
+
+// holdsLabel is isSummaryLabel for a cell as it stands in the text.
 func holdsLabel(cell []byte) bool {
 	bare := bytes.Trim(cell, `"`)
 	if len(bare) == 0 {
