@@ -37,7 +37,7 @@ func (f *Fit) errorBars() *section {
 	s := &section{Title: "Error bars"}
 	s.note("Each bar is a 90%% interval for an entry of the expert's gain, from %d draws, and the dot is the policy's entry. "+
 		"Each has its own scale, with zero at the line, so its length shows its relative error. An orange bar leaves the sign open.", u.Draws)
-	s.note("The policy is expected to cost %s more than the expert's optimum, and more demonstrations can save at most that.", Percent(u.ExcessCost))
+	s.note("The policy is expected to cost %s more than the expert's optimum, on average.", Percent(u.ExcessCost))
 	for i, input := range f.System.Inputs {
 		t := barTable{Input: input}
 		for j, state := range f.System.States {
