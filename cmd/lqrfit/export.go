@@ -98,9 +98,9 @@ func (f *exportFlags) check(cmd *cobra.Command, language *export.Language) error
 	case f.name != "" && language == export.Python:
 		return usagef("--name does not go with --to python, since a module is named by its file")
 	}
-	// Such a file is most likely a log, a system or another policy.
-	if output.Misleads(f.output, language.Title) {
-		return fmt.Errorf("will not write %s to %s, whose ending %s promises another format", language.Title, f.output, filepath.Ext(f.output))
+	// A file with the ending of other text is most likely a log, a system or another policy.
+	if err := output.CheckEnding(f.output, language.Title); err != nil {
+		return err
 	}
 	return checkOutput(cmd, f.output, language.Title, f.policy, f.system)
 }

@@ -105,27 +105,34 @@ func cause(err error) error {
 }
 
 // promised returns the format for which a file's ending is reserved, if it is.
-func promised(ending string) (format string, reserved bool) {
-	switch strings.ToLower(ending) {
+// A lenient ending is that of plain text: scripts may rely on it, and the command reads any name.
+func promised(ending string) (format string, reserved, lenient bool) {
+	switch ending = strings.ToLower(ending); ending {
 	case ".c", ".h", ".cpp", ".hpp":
-		return "C", true
+		return "C", true, false
 	case ".go":
-		return "Go", true
+		return "Go", true, false
 	case ".py":
-		return "Python", true
+		return "Python", true, false
 	case ".m":
-		return "MATLAB", true
+		return "MATLAB", true, false
 	case ".mat", ".npy", ".npz", ".xls", ".xlsx", ".gz", ".zip", ".pdf":
-		return "", true // the command writes none of these
+		return "", true, false // the command writes none of these
+	case ".html", ".htm":
+		return "HTML", true, true
+	case ".json", ".csv", ".svg":
+		return strings.ToUpper(ending[1:]), true, true
 	}
-	return "", false
+	return "", false, false
 }
 
-// Misleads reports whether the ending of path is that of another kind of text. Check
-// allows this, since scripts may rely on it and the command reads any name.
-func Misleads(path, format string) bool {
-	named, known := map[string]string{".json": "JSON", ".csv": "CSV", ".html": "HTML", ".htm": "HTML", ".svg": "SVG"}[strings.ToLower(filepath.Ext(path))]
-	return known && named != format
+// CheckEnding refuses a path whose ending promises another format, even one that Check allows.
+func CheckEnding(path, format string) error {
+	ending := filepath.Ext(path)
+	if other, reserved, _ := promised(ending); reserved && other != format {
+		return fmt.Errorf("will not write %s to %s, whose ending %s promises another format", format, path, ending)
+	}
+	return nil
 }
 
 // Check refuses, before any work is done, a path that cannot take a file of the named
@@ -134,9 +141,9 @@ func Check(path, format string, others ...string) error {
 	if path == "" {
 		return nil
 	}
-	ending := filepath.Ext(path)
-	if other, reserved := promised(ending); reserved && other != format {
-		return fmt.Errorf("will not write %s to %s, whose ending %s promises another format", format, path, ending)
+	_, _, lenient := promised(filepath.Ext(path))
+	if err := CheckEnding(path, format); err != nil && !lenient {
+		return err
 	}
 	target, stream, err := resolve(path)
 	if err == nil {
