@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
-	"github.com/lqrfit/lqrfit/internal/dense"
 	"github.com/lqrfit/lqrfit/internal/jsonfile"
 	"github.com/lqrfit/lqrfit/lti"
 )
@@ -67,19 +66,12 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 	}
 	policy := file.Policy
 	status.begin(2, stages, "finding the poles and the cost")
-	poles, err := system.Plant.Poles(policy)
+	loop, err := closeLoop(cmd, system, policy)
 	if err != nil {
 		return err
 	}
-	cost, err := exactCost(cmd, system, policy)
-	if err != nil {
-		return err
-	}
-	radius := dense.Radius(poles)
-	// Rounding can put a pole on either side of the circle. A finite cost is proof.
-	unproved := radius < 1 && jsonfile.Finite(cost) == nil
 	e := evaluation{
-		Stable: radius < 1 && !unproved, SpectralRadius: radius, Cost: jsonfile.Finite(cost),
+		Stable: loop.stable(), SpectralRadius: loop.radius, Cost: jsonfile.Finite(loop.cost),
 		Identity: slices.DeleteFunc([]string{"Q", "R", "W"}, system.Has),
 	}
 	delay, err := f.expertDelay(cmd, system, file)
@@ -108,13 +100,13 @@ func (f *evalFlags) run(cmd *cobra.Command) error {
 		f.demos.noteComputedInputs(cmd, system)
 	}
 	return f.deliver(cmd, encoding(e), func(p *page) {
-		if unproved && system.Plant.Horizon() == 0 {
-			p.section("Closed loop: double precision cannot verify its stability, although its poles compute to a spectral radius of %v", radius)
+		if loop.unproved() && system.Plant.Horizon() == 0 {
+			p.section("Closed loop: double precision cannot verify its stability, although its poles compute to a spectral radius of %v", loop.radius)
 		} else {
 			p.poles(system.Plant, policy)
 			p.margins(margins, system)
 		}
-		p.section("Expected cost: %.6g", cost)
+		p.section("Expected cost: %.6g", loop.cost)
 		if len(e.Identity) > 0 {
 			p.line("  with the identity for %s, which the system file does not give", strings.Join(e.Identity, ", "))
 		}
@@ -179,18 +171,6 @@ func (f *evalFlags) expertDelay(cmd *cobra.Command, system *files.System, file *
 		note(cmd, fmt.Sprintf("pairing each input with the state %s before it, as %s records; --delay 0 does not", spellSteps(delay, system.Dt), f.policy))
 	}
 	return delay, err
-}
-
-func exactCost(cmd *cobra.Command, system *files.System, policy *lti.Policy) (float64, error) {
-	cost, err := system.Cost()
-	if err != nil {
-		return 0, err
-	}
-	w, err := system.Disturbance()
-	if err != nil {
-		return 0, err
-	}
-	return system.Plant.Cost(cmd.Context(), policy, cost, w)
 }
 
 func (f *evalFlags) rmsError(cmd *cobra.Command, system *files.System, policy *lti.Policy, delay int) (rms []float64, rows int, err error) {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -10,7 +9,6 @@ import (
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/export"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/report"
-	"github.com/lqrfit/lqrfit/internal/dense"
 )
 
 // judge adds to c what is known of its stability, and refuses one that is known to be
@@ -57,17 +55,12 @@ func instability(cmd *cobra.Command, c *export.Controller, system *files.System)
 	if c.Float {
 		gains = "its gains rounded to float"
 	}
-	poles, err := system.Plant.Poles(c.Policy)
-	if err != nil {
+	loop, err := closeLoop(cmd, system, c.Policy)
+	switch {
+	case err != nil || loop.stable():
 		return "", err
-	}
-	if radius := dense.Radius(poles); !(radius < 1) {
-		return fmt.Sprintf("with %s, the system's spectral radius is %s", gains, report.Magnitude(radius)), nil
-	}
-	// Rounding can put a pole on either side of the circle. A finite cost is proof.
-	cost, err := exactCost(cmd, system, c.Policy)
-	if err == nil && !(cost <= math.MaxFloat64) {
+	case loop.unproved():
 		return fmt.Sprintf("with %s, the system is too near the edge for its stability to be verified", gains), nil
 	}
-	return "", err
+	return fmt.Sprintf("with %s, the system's spectral radius is %s", gains, report.Magnitude(loop.radius)), nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/limit"
 )
 
 // Range holds an input's limits, with ±Inf for none.
@@ -13,26 +14,13 @@ type Range struct{ Lower, Upper float64 }
 // Limited reports whether r has a limit.
 func (r Range) Limited() bool { return !math.IsInf(r.Lower, -1) || !math.IsInf(r.Upper, 1) }
 
-// band is the share of an input's range, next to a limit, in which it counts as
-// saturated. Censoring too many rows is merely wasteful, whereas a clipped row
-// that passes for a free one biases the gain.
-const band = 0.025
-
-// levels returns the values from which an input counts as saturated. On a side
-// with no limit, its range ends where its values u do.
+// levels returns the values from which an input counts as saturated, given its logged values u.
 func (r Range) levels(u []float64) Range {
-	if !r.Limited() {
+	if !r.Limited() || len(u) == 0 {
 		return r
 	}
-	from, to := r.Lower, r.Upper
-	if math.IsInf(from, 0) {
-		from = slices.Min(u)
-	}
-	if math.IsInf(to, 0) {
-		to = slices.Max(u)
-	}
-	margin := band * max(0, to-from)
-	return Range{r.Lower + margin, r.Upper - margin}
+	low, high := limit.Levels(r.Lower, r.Upper, slices.Min(u), slices.Max(u))
+	return Range{low, high}
 }
 
 // side returns 1 or -1, and the level, if u has reached one of r. Otherwise it returns 0 and u.

@@ -6,6 +6,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lqrfit/lqrfit/internal/limit"
 )
 
 const (
@@ -22,9 +24,9 @@ func (r Range) withPiles(u []float64) Range {
 	slices.Sort(u)
 	// A few stray rows may lie beyond a pile, and must not set the range.
 	strays := len(u) / 200
-	width := band * (u[len(u)-1-strays] - u[strays])
+	width := limit.Band * (u[len(u)-1-strays] - u[strays])
 	if width == 0 {
-		width = band * (u[len(u)-1] - u[0])
+		width = limit.Band * (u[len(u)-1] - u[0])
 	}
 	lower := lowPile(u, strays, width)
 	slices.Reverse(u)

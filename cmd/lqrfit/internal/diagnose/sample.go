@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lqrfit/lqrfit/internal/dense"
+	"github.com/lqrfit/lqrfit/internal/limit"
 	"github.com/lqrfit/lqrfit/internal/valid"
 )
 
@@ -106,13 +107,10 @@ func fillBlanks(v []float64) bool {
 // saturation marks the rows in a pile at either extreme of u. To mark a pile
 // that is no limit costs only some evidence, so the test is lax.
 func saturation(u []float64) (side []float64) {
-	const (
-		band   = 0.025 // of the range, as in package fit: friction compensation blurs a limit
-		strays = 0.005 // of the rows may lie beyond a limit
-	)
+	const strays = 0.005 // of the rows may lie beyond a limit
 	sorted := slices.Sorted(slices.Values(u))
 	low, high := stat.Quantile(strays, stat.Empirical, sorted, nil), stat.Quantile(1-strays, stat.Empirical, sorted, nil)
-	width := band * (high - low)
+	width := limit.Band * (high - low)
 	side = make([]float64, len(u))
 	for _, end := range []struct{ sign, level float64 }{{-1, low}, {1, high}} {
 		within := func(depth float64) int {

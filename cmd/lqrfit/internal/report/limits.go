@@ -1,6 +1,10 @@
 package report
 
-import "math"
+import (
+	"math"
+
+	"github.com/lqrfit/lqrfit/internal/limit"
+)
 
 // limits are where an input saturates, with ±Inf for none.
 type limits struct{ lower, upper float64 }
@@ -29,17 +33,8 @@ func (f *Fit) saturation(input int) func(u float64) bool {
 			logged = limits{min(logged.lower, r.u[input]), max(logged.upper, r.u[input])}
 		}
 	}
-	// On a side with no limit, the range ends where the log does.
-	from, to := l.lower, l.upper
-	if math.IsInf(from, 0) {
-		from = logged.lower
-	}
-	if math.IsInf(to, 0) {
-		to = logged.upper
-	}
-	const band = 0.025
-	margin := band * max(0, to-from)
-	return func(u float64) bool { return u <= l.lower+margin || u >= l.upper-margin }
+	low, high := limit.Levels(l.lower, l.upper, logged.lower, logged.upper)
+	return func(u float64) bool { return u <= low || u >= high }
 }
 
 func (l limits) any() bool { return !math.IsInf(l.lower, 0) || !math.IsInf(l.upper, 0) }
