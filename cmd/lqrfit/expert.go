@@ -114,7 +114,11 @@ func (f *findings) describe(in *fit.Inference, p fit.Problem, system *files.Syst
 		}
 	}
 	if found.Delay != stated.Delay {
-		f.add(true, "the expert reacts "+spellSteps(found.Delay, system.Dt)+" late", "each input is paired with the state that it answers")
+		remedy := "each input is paired with the state that it answers"
+		if in.SensorNoise {
+			remedy += ". Beside sensor noise the delay can come out a step short, which the error bars do not allow for, so give --delay if you know it"
+		}
+		f.add(true, "the expert reacts "+spellSteps(found.Delay, system.Dt)+" late", remedy)
 	}
 	const notable = 0.15 // a smaller correlation is only part of the model of the sensors
 	if in.Colour != nil && stated.NoiseOrder == 0 && (!in.SensorNoise || mat.Norm(in.Colour, math.Inf(1)) > notable) {
@@ -126,7 +130,7 @@ func (f *findings) describe(in *fit.Inference, p fit.Problem, system *files.Syst
 	}
 	f.sensorNoise = in.SensorNoise && !stated.SensorNoise
 	if f.sensorNoise {
-		f.add(square, "the logged states have noise that the expert did not see", "the fit rests on the part of them that earlier rows predict")
+		f.add(square, "the logged states have noise that the expert did not see", "the fit rests on the motion that can be told from it")
 	}
 	if in.Inconsistent {
 		f.add(true, "parts of the log disagree about the gain", "the rows count only as far as they agree")

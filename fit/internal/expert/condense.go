@@ -39,7 +39,10 @@ func (c *Condensed) DesignEffects(count float64) []float64 {
 // Condense fits the flaws f to the log. If checked, the gain is held to be no more
 // certain than the blocks of the log agree.
 func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed, error) {
-	s := newSeries(log)
+	s, blur := prepare(ctx, log, f)
+	if blur != nil {
+		log, f.NoisyStates = s.Log, false
+	}
 	a, n, m := s.explain(ctx, f, f.reach(), nil), s.states.Cols, log.U.Cols
 	if f.NoisyStates && f.Order > 0 {
 		a, checked = s.unwhitened(ctx, a), true
@@ -64,6 +67,9 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 		}
 		s.complete(completed.U, l)
 		covariance, all, free := p.covariance(checked), s.scatterOf(l, false), s.scatterOf(l, true)
+		if blur != nil {
+			covariance = s.deblur(*blur, l, covariance)
+		}
 		least := leastNoise * s.sizes[l.input]
 		squares := max(free.squares/free.weight, least*least) * all.weight
 		size := all.predictionVariance(covariance)
@@ -85,6 +91,18 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 	c.X.AppendRow(make([]float64, c.X.Cols))
 	c.U.AppendRow(misses)
 	return c, nil
+}
+
+// prepare returns the series to fit. For a blurred transient with sensor noise, that is only its
+// stirring rows, and comes with the logger. Instruments would lose its first rows, which tell most.
+func prepare(ctx context.Context, log *Log, f Flaws) (*series, *logger) {
+	if f.NoisyStates && f.reach() == 1 {
+		moving := newSeries(log.moving())
+		if g := moving.blurred(ctx, &account{Flaws: f}); g != nil {
+			return moving.stirring(*g), g
+		}
+	}
+	return newSeries(log), nil
 }
 
 // complete writes l's expected inputs into u. The workspace must be at l.

@@ -39,7 +39,12 @@ func Infer(ctx context.Context, logs []*Log, stated Flaws, wanted Wanted) (*Find
 	if wanted.Saturation {
 		piles = withPiles(stages, piles)
 	}
-	assumed := withSure(stages, stated, piles, manyRows)
+	reached := manyRows
+	if stages[0].Plant != nil && !slices.Equal(piles, stated.Limits) && stages[0].settles() {
+		// A transient is clipped only briefly, and a delay or a colour could stand in for that.
+		piles, reached = stages[0].clippedTransient(ctx, stated, piles), 0
+	}
+	assumed := withSure(stages, stated, piles, reached)
 	a, found := explain(assumed), new(Findings)
 	for input, limits := range stated.Limits {
 		if piles[input] != limits {

@@ -4,8 +4,8 @@
 //
 // where the log may hold x only through noisy sensors. It finds which of these
 // flaws a log shows, and condenses the log into rows that have none, for the other
-// packages to fit. The model of the plant may be rough, so only the case of
-// noisy sensors together with coloured noise rests on it.
+// packages to fit. The model of the plant may be rough, so it serves only to tell
+// the noise of the sensors from other noise.
 package expert
 
 import (
@@ -132,6 +132,16 @@ func newSeries(l *Log) *series {
 		s.rootCounts[t] = math.Sqrt(count)
 	}
 	return s
+}
+
+// fromBasis returns the matrix that turns a gain in the series' basis into one on X, or
+// nil if the states are dependent.
+func (s *series) fromBasis() *dense.Matrix {
+	inverse := dense.Identity(s.X.Cols)
+	if s.basis.Rows < s.X.Cols || !s.basis.Clone().Solve(inverse) {
+		return nil
+	}
+	return inverse
 }
 
 // sorted reports whether some input only ever rises, or only falls. Either the rows

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lqrfit/lqrfit/fit/internal/regress"
+	"github.com/lqrfit/lqrfit/internal/limit"
 )
 
 // Saturation is the finding that an input was clipped.
@@ -38,6 +39,56 @@ func inputOf(stages []*series, input int) (u []float64) {
 		u = append(u, s.inputs.Row(input)...)
 	}
 	return u
+}
+
+// clippedTransient returns those of the piles that a transient needs under the stated flaws alone.
+func (s *series) clippedTransient(ctx context.Context, stated Flaws, piles []Range) []Range {
+	plain, needed := s.explain(ctx, stated, stated.reach(), nil), make([]Range, len(piles))
+	for input, limits := range stated.Limits {
+		if needed[input] = s.withoutRest(ctx, stated, input, piles[input]); needed[input] != limits {
+			needed[input] = confirm(ctx, []*series{s}, plain, input, limits, needed[input])
+		}
+	}
+	return needed
+}
+
+// withoutRest returns the piles of an input, less one at the level where a transient comes to
+// rest. Clipping there would hide the logger's errors, and so would pass the test of confirm.
+// It stays if the law of the whole clearly misses it, as when an input works only one way.
+func (s *series) withoutRest(ctx context.Context, f Flaws, input int, piles Range) Range {
+	const deviations = 4
+	u, stated := s.inputs.Row(input), f.Limits[input]
+	levels := piles.levels(u)
+	rest, _ := levels.side(0)
+	if affine := s.X.Cols > s.Plant.Rows; affine {
+		rest, _ = levels.side(u[len(u)-1])
+	}
+	others := piles
+	if rest > 0 {
+		others.Upper = stated.Upper
+	} else if rest < 0 {
+		others.Lower = stated.Lower
+	}
+	if others == piles {
+		return piles
+	}
+	f.Limits = slices.Clone(f.Limits)
+	f.Limits[input] = others
+	if s.blurred(ctx, s.explain(ctx, f, f.reach(), nil)) != nil {
+		return others
+	}
+	l := s.bestLaw(ctx, f, input, f.reach(), nil)
+	s.predict(l)
+	clearly, missed := max(limit.Band*(slices.Max(u)-slices.Min(u)), deviations*math.Sqrt(s.floor(s.logger(), l))), 0
+	for t, mean := range s.scratch.mean {
+		if side, level := levels.side(u[t]); side == rest && s.Age[t] >= l.from && side*(mean-level) > clearly {
+			missed++
+		}
+	}
+	if missed >= leastPile {
+		return piles
+	}
+	return others
 }
 
 // confirm returns those of the limits in piles that the input needs beyond the

@@ -3,7 +3,6 @@ package expert
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -33,7 +32,26 @@ type search struct {
 // run returns the account that the evidence supports best.
 func (s *search) run(ctx context.Context) *account {
 	plain := s.explain(ctx, s.stated, s.stated.reach(), nil)
-	if !s.wanted.Delay && !s.wanted.Colour && !s.wanted.NoisyStates || !s.affords(s.stated, s.stated.reach()) || s.sorted() {
+	if !s.wanted.Delay && !s.wanted.Colour && !s.wanted.NoisyStates || !s.affords(s.stated, s.stated.reach()) {
+		return plain
+	}
+	best := s.beyond(ctx, plain)
+	sensors := s.stated.NoisyStates || s.wanted.NoisyStates && !s.immune(plain)
+	if best == plain && sensors == plain.NoisyStates {
+		return plain
+	}
+	// Only an expert who acted on the logged values can do far better than their errors allow.
+	const exact = 0.02 // of the floor
+	if g := s.blurred(ctx, plain); g == nil || s.overFloor(*g, best) < exact {
+		return best
+	}
+	plain.NoisyStates = sensors
+	return plain
+}
+
+// beyond returns the best account with more flaws than the plain one, or else that one.
+func (s search) beyond(ctx context.Context, plain *account) *account {
+	if s.sorted() {
 		return plain
 	}
 	hint := 0
@@ -97,7 +115,7 @@ func (s *search) noises() []Flaws {
 }
 
 // affords reports whether the rows of the given age and over are enough to judge f.
-func (s *search) affords(f Flaws, from int) bool {
+func (s *series) affords(f Flaws, from int) bool {
 	parameters := s.states.Cols + f.Order + 1
 	if f.NoisyStates {
 		parameters += (f.Order + 1) * s.states.Cols
@@ -125,38 +143,6 @@ func (s *search) suspect(ctx context.Context, plain *account) bool {
 		fall += l.deviance - wider.deviance
 	}
 	return fall > threshold(len(plain.laws)*previous.Cols, lenient) || math.IsInf(fall, -1)
-}
-
-// undisturbed reports whether the log is a free response that the plain account fits
-// closely: whether states long past predict its inputs about as well as those at the
-// best delay. Its residuals are then the logger's, in which any flaw can be read, and
-// its rows cannot tell a late expert from a prompt one with another gain.
-func (s *search) undisturbed(ctx context.Context, plain *account, best int) bool {
-	const (
-		closely, exactly = 0.25, 0.05 // of the input's size
-		leastLag         = 5
-		sixDigits        = 1e-5
-	)
-	within := func(a *account, share float64) bool {
-		return !slices.ContainsFunc(a.laws, func(l *law) bool { return l.scale > share*s.sizes[l.input] })
-	}
-	if within(plain, sixDigits) {
-		return true // whatever the states did, nothing is left to explain
-	}
-	past, present := plain.Flaws, plain.Flaws
-	past.Delay, present.Delay = max(best+leastLag, (slices.Max(s.Age)+1)/4), best
-	for past.Delay > 0 && !s.affords(past, past.reach()) {
-		past.Delay /= 2
-	}
-	if past.Delay < best+leastLag || !within(plain, closely) {
-		return false
-	}
-	old, squaredErrors := s.explain(ctx, past, past.reach(), plain), 1.5
-	if within(old, exactly) {
-		squaredErrors = 4
-	}
-	loss := old.deviance() - s.explain(ctx, present, past.reach(), plain).deviance()
-	return loss < math.Log(squaredErrors)*float64(s.rowsFrom(past.reach())*len(plain.laws))
 }
 
 // bestOf returns the best account with the delay of one of the starts and one of the noises.

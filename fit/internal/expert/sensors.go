@@ -87,13 +87,16 @@ func (s *series) jittery() bool {
 	w, x, rows := s.disturbances().T(), s.X.T(), len(s.Age)
 	for i := range w.Rows {
 		squares := floats.Dot(w.Row(i), w.Row(i))
-		ordered := squares < float64(rows)*stat.Variance(x.Row(i), nil) // shuffled rows take each other back too
-		if ordered && floats.Dot(w.Row(i)[1:], w.Row(i)[:rows-1]) < -deviations*squares/math.Sqrt(float64(rows)) {
+		if ordered(x.Row(i), w.Row(i)) && floats.Dot(w.Row(i)[1:], w.Row(i)[:rows-1]) < -deviations*squares/math.Sqrt(float64(rows)) {
 			return true
 		}
 	}
 	return false
 }
+
+// ordered reports whether the plant predicts the state x from row to row, given its
+// disturbances w. Shuffled rows take each other back as the errors of a sensor do.
+func ordered(x, w []float64) bool { return floats.Dot(w, w) < float64(len(x))*stat.Variance(x, nil) }
 
 // immune reports whether a fits so closely that sensor noise cannot matter, while
 // weak instruments still could. Even if one state's noise were all of the residual, it
@@ -101,9 +104,8 @@ func (s *series) jittery() bool {
 // state alone explains. This is Frisch's bound.
 func (s *series) immune(a *account) bool {
 	const harmless = 0.02
-	n := s.X.Cols
-	inverse := dense.Identity(n)
-	if s.basis.Rows < n || !s.basis.Clone().Solve(inverse) {
+	inverse := s.fromBasis()
+	if inverse == nil {
 		return false
 	}
 	for _, l := range a.laws {

@@ -1,0 +1,139 @@
+package expert
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lqrfit/lqrfit/internal/dense"
+)
+
+// blurred returns the logger if the log is made of transients, and its errors are all that the
+// account leaves, which must have no delay or colour. Otherwise it returns nil.
+//
+// The states of a transient move almost in step, and then hardly at all. The logger's errors
+// can pass for motion there, and a wrong gain, delay, colour or limit can fit better than the
+// truth by passing on less of them.
+func (s *series) blurred(ctx context.Context, plain *account) *logger {
+	const allowance = 3 // the floor is a rough figure
+	if s.Plant == nil || plain.Delay > 0 || plain.Order > 0 {
+		return nil
+	}
+	prompt := Flaws{Limits: plain.Limits}
+	if plain.NoisyStates {
+		plain = s.explain(ctx, prompt, 0, nil)
+	}
+	if !s.settles() && !s.undisturbed(ctx, plain, 0) {
+		return nil
+	}
+	g := s.logger()
+	live := s.stirring(g)
+	if a := live.explain(ctx, prompt, 0, nil); math.IsInf(a.deviance(), 0) || !(live.overFloor(g, a) < allowance) {
+		return nil
+	}
+	return &g
+}
+
+// settles reports whether the log is made of transients: whether some signal does its
+// moving in a few rows. The measure is a kurtosis, but of the products of neighbouring
+// rows, to which a stray value adds little.
+func (s *series) settles() bool {
+	const kurtosis = 6 // twice that of a steady log, and that of a decay over six time constants
+	for _, signals := range []*dense.Matrix{s.inputs, s.X.T()} {
+		for i := range signals.Rows {
+			v, fourths := signals.Row(i), 0.0
+			mean, variance := stat.PopMeanVariance(v, nil)
+			for t := 1; t < len(v); t++ {
+				product := (v[t] - mean) * (v[t-1] - mean) / variance
+				fourths += product * product
+			}
+			if fourths > kurtosis*float64(len(v)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// undisturbed reports whether the log is a free response that the plain account fits
+// closely: whether states long past predict its inputs about as well as those at the
+// best delay. Its residuals are then the logger's, in which any flaw can be read, and
+// its rows cannot tell a late expert from a prompt one with another gain.
+func (s *series) undisturbed(ctx context.Context, plain *account, best int) bool {
+	const (
+		closely, exactly = 0.25, 0.05 // of the input's size
+		leastLag         = 5
+		sixDigits        = 1e-5
+	)
+	within := func(a *account, share float64) bool {
+		return !slices.ContainsFunc(a.laws, func(l *law) bool { return l.scale > share*s.sizes[l.input] })
+	}
+	if within(plain, sixDigits) {
+		return true // whatever the states did, nothing is left to explain
+	}
+	past, present := plain.Flaws, plain.Flaws
+	past.Delay, present.Delay = max(best+leastLag, (slices.Max(s.Age)+1)/4), best
+	for past.Delay > 0 && !s.affords(past, past.reach()) {
+		past.Delay /= 2
+	}
+	if past.Delay < best+leastLag || !within(plain, closely) {
+		return false
+	}
+	old, squaredErrors := s.explain(ctx, past, past.reach(), plain), 1.5
+	if within(old, exactly) {
+		squaredErrors = 4
+	}
+	loss := old.deviance() - s.explain(ctx, present, past.reach(), plain).deviance()
+	return loss < math.Log(squaredErrors)*float64(s.rowsFrom(past.reach())*len(plain.laws))
+}
+
+// stirring returns the rows in which some state is clear of its rest, each as a run of its own.
+// The others hold the logger's errors alone, which would draw the gain to zero. If too few would
+// be left, it returns all.
+func (s *series) stirring(g logger) *series {
+	const deviations = 4
+	x, rest := s.X.T(), make([]float64, s.X.Cols)
+	for j := range rest {
+		rest[j] = stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(x.Row(j))), nil)
+	}
+	out := NewLog(s.X.Cols, s.U.Cols)
+	for t := range s.Age {
+		for j, v := range s.X.Row(t) {
+			if math.Abs(v-rest[j]) > deviations*g.states[j] {
+				out.Append(s.X.Row(t), s.U.Row(t), s.Weights[t], false)
+				break
+			}
+		}
+	}
+	if len(out.Age) < 2*(s.X.Cols+1) {
+		return s
+	}
+	return newSeries(out)
+}
+
+// deblur returns the covariance of the gain of l, widened for the share that the logger has in
+// each direction of the states' motion. Its errors weaken the gain, and more rows do not average
+// that away. So the gain stays uncertain by as much as the residuals allow, which is Frisch's bound.
+func (s *series) deblur(g logger, l *law, covariance *dense.Matrix) *dense.Matrix {
+	// The shares are rough, so from a half on the motion may all be the logger's, and says nothing.
+	const trusted, nothing = 0.5, 1e3
+	free, inverse := s.scatterOf(l, true), s.fromBasis()
+	root := factor(free.gram)
+	if inverse == nil || root == nil {
+		return covariance
+	}
+	// In the units in which the free rows' Gram matrix is I.
+	out := root.CholeskySolve(root.T())
+	noise := dense.Product(inverse, out).ScaleBy(g.states, nil)
+	shares, directions := dense.New(noise.Cols, noise.Cols).TMul(noise, noise).Scale(free.weight).SymEigen()
+	to, from := dense.Product(out, directions), dense.New(noise.Cols, noise.Cols).TMul(directions, root)
+	spread := dense.New(from.Rows, from.Rows).MulT(dense.Product(from, covariance), from)
+	widening := make([]float64, len(shares))
+	for k, share := range shares {
+		spread.Row(k)[k] += max(share, 0) * free.squares
+		widening[k] = 1 / max(1-share/trusted, 1/nothing)
+	}
+	return dense.New(to.Rows, to.Rows).MulT(dense.Product(to, spread.ScaleBy(widening, widening)), to)
+}
