@@ -190,7 +190,9 @@ func (d *demoFlags) spec(s *files.System) table.Spec {
 	}
 	spec := d.form
 	spec.Cursor = &d.cursor
-	spec.Namings = [][]string{naming(s.States, s.Inputs), naming(numbered("x", len(s.States)), numbered("u", len(s.Inputs)))}
+	xs, us := numbered("x", len(s.States)), numbered("u", len(s.Inputs))
+	spec.Namings = [][]string{naming(s.States, s.Inputs), naming(xs, us)}
+	spec.States, spec.Inputs = [][]string{s.States, d.stateColumns, xs}, [][]string{s.Inputs, d.inputColumns, us}
 	spec.Advise = d.derivable(spec.Namings[0][len(d.extraColumns(s)):][:len(s.States)])
 	spec.NamesOnly = d.stateColumns != nil || d.inputColumns != nil || d.stepColumn != ""
 	spec.Delimiter, spec.Decimal = marks[d.delimiter], marks[d.decimal]

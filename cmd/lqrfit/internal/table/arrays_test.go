@@ -35,6 +35,7 @@ func TestArrayLogs(t *testing.T) {
 		"too wide":        {m.File(x, m.Doubles("U", []int32{4, 2}, byColumn[4:]...)), "U has 2 signals, but only 1 would be read"},
 		"another log":     {m.File(x, signal("U", 2), m.Doubles("earlier", []int32{6, 2}, byRow...)), rows + "[log: these do not have 4 samples, and are left out: earlier (6×2)]"},
 		"an estimate too": {m.File(m.Doubles("Xhat", []int32{4, 2}, byRow[:8]...), x, signal("c", 2), m.Names("names", "a", "b")), rows + "[]"},
+		"other names":     {m.File(x, signal("U", 2), m.Names("names", "p", "q")), rows + "[log: the signals p, q of X are read by position"},
 		"no order":        {m.File(signal("p", 0), signal("q", 1), signal("r", 2)), "but found p, q, r"},
 		"object":          {m.File(m.Object("T", "table")), "writetable"},
 		"runs":            {npy("'<f8'", "False", "(2, 2, 3)", byRow), "it is 2×2×3"},

@@ -21,6 +21,9 @@ type Spec struct {
 	// the same length. A table that has just that many columns, and none of
 	// these names, is read by position.
 	Namings [][]string
+	// States and Inputs list the ways to name those, the system's first. They show
+	// which matrix of an array file a list of names belongs to.
+	States, Inputs [][]string
 	// NamesOnly forbids reading by position.
 	NamesOnly bool
 	// Delimiter is one of ',', ';', '\t', '|' and ' ', which stands for any run
