@@ -5,9 +5,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
+
+	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 
 // columnsOf writes a log by a format, whose arguments are the time, two states and an input.
@@ -84,5 +87,59 @@ func TestFilesSideBySide(t *testing.T) {
 	code := run(t.Context(), strings.Fields(line+"-"+filtered), strings.NewReader(columnsOf("a,b\n", "%[2]s,%s")), &out, &stderr)
 	if code != exitAnswer || out.String() != succeed(t, line+"X"+filtered) {
 		t.Errorf("standard input: exit %d with %s", code, &stderr)
+	}
+}
+
+func TestUnnamedColumnsSideBySide(t *testing.T) {
+	workspace(t, nil)
+	for seed := range uint64(9) {
+		l := newSignalLog(rand.New(rand.NewPCG(seed, 0)), 1+int(seed%3), 1+int(seed/3))
+		// As pandas writes them: with or without a header and an index.
+		text := func(signals []string, header, index bool) string {
+			var rows []string
+			for k := -1; k < signalRows; k++ {
+				cells := []string{strings.TrimPrefix(fmt.Sprint(k), "-1")}
+				for i, signal := range signals {
+					if k < 0 {
+						cells = append(cells, fmt.Sprint(i))
+					} else {
+						cells = append(cells, fmt.Sprintf("%.12f", l.values[signal][k]))
+					}
+				}
+				if !index {
+					cells = cells[1:]
+				}
+				if k >= 0 || header {
+					rows = append(rows, strings.Join(cells, ",")+"\n")
+				}
+			}
+			return strings.Join(rows, "")
+		}
+		for form := range 9 {
+			// Nothing marks the header of a single column, unless its partner has one.
+			marked := func(form int, signals []string) bool { return form == 2 || form == 1 && len(signals) > 1 }
+			xForm, uForm := form%3, form/3
+			if xForm+uForm > 0 && !marked(xForm, l.states) && !marked(uForm, l.inputs) {
+				continue
+			}
+			x, u := text(l.states, xForm > 0, xForm > 1), text(l.inputs, uForm > 0, uForm > 1)
+			for flags, marks := range map[string]*strings.Replacer{
+				"": strings.NewReplacer(), " --where 1": strings.NewReplacer(), " --decimal comma": strings.NewReplacer(",", ";", ".", ","),
+			} {
+				writeFiles(t, map[string]string{"s.json": l.system(), "X": marks.Replace(x), "U": marks.Replace(u)})
+				got := answer[struct {
+					K    Rows
+					Rows int
+				}](t, "fit --system s.json --method plain --ridge 0 --as-is --demos X U"+flags)
+				if got.Rows != signalRows || RelativeError(got.K.Dense(), l.gain) > 1e-9 {
+					t.Errorf("seed %d, form %d%s: got %v", seed, form, flags, got)
+				}
+			}
+		}
+	}
+
+	writeFiles(t, map[string]string{"s.json": `{"A": [[1, 1], [0, 1]], "B": [0, 1]}`, "X": "0,1\n0.0,0.0\n1.5,2.5\n", "U": "0\n3.5\n"})
+	if code, _, stderr := lqrfit(t, "fit --system s.json --demos X U"); code == exitAnswer || !strings.Contains(stderr, "U counts from 0") {
+		t.Errorf("a first sample of 0 gave %q", stderr)
 	}
 }

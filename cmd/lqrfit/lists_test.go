@@ -49,6 +49,16 @@ func (l signalLog) system() string {
 	return strings.ReplaceAll(fmt.Sprintf(`{"A":%s,"B":%s,"states":%q,"inputs":%q}`, matrix(n), matrix(m), l.states, l.inputs), " ", ",")
 }
 
+// writeFiles adds files to the test's workspace.
+func writeFiles(t *testing.T, files map[string]string) {
+	t.Helper()
+	for name, text := range files {
+		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 func shuffled[T any](rng *rand.Rand, lists ...[]T) []T {
 	all := slices.Concat(lists...)
 	rng.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
@@ -108,11 +118,7 @@ func TestListsOfNamesAreNeverOverruled(t *testing.T) {
 			"rivals":            {[][]byte{x, bareU, names("a", backwards), names("b", l.states)}, "", "nothing shows"},
 			"by position":       {[][]byte{matrix("data", slices.Concat(backwards, l.inputs)), names("states", backwards)}, "", "nothing shows"},
 		} {
-			for name, data := range map[string][]byte{"s.json": []byte(l.system()), "log.mat": file.File(shuffled(rng, c.variables)...)} {
-				if err := os.WriteFile(name, data, 0o600); err != nil {
-					t.Fatal(err)
-				}
-			}
+			writeFiles(t, map[string]string{"s.json": l.system(), "log.mat": string(file.File(shuffled(rng, c.variables)...))})
 			got, code, stderr := described(t, "fit --system s.json --demos log.mat --method plain --ridge 0 --as-is"+c.flags)
 			if c.refusal != "" && (code == exitAnswer || !strings.Contains(stderr, c.refusal)) ||
 				c.refusal == "" && (code != exitAnswer || RelativeError(got.K.Dense(), l.gain) > 1e-9) {

@@ -86,6 +86,9 @@ func (j *joint) open(ctx context.Context, spec Spec) (*reader, error) {
 	if j.fault != nil {
 		return nil, j.fault
 	}
+	if err := passNumbering(j.sides); err != nil {
+		return nil, err
+	}
 	j.entitle(spec)
 	// A fault of the rows waits until the columns are known to belong together.
 	t, err := open(ctx, func() (line, error) {
@@ -112,7 +115,10 @@ func (j *joint) entitle(spec Spec) {
 	for k, s := range j.sides {
 		s.offset = len(j.titles)
 		own := make([]string, s.width)
-		copy(own, s.titles)
+		copy(own, s.ownTitles())
+		if s.indexed {
+			own[0] = fmt.Sprint("$", s.offset+1) // a title keeps it from being read as a signal unseen
+		}
 		for i, title := range own {
 			twin := slices.IndexFunc(j.titles, func(earlier string) bool { return fold(withoutIndexedUnit(earlier)) == fold(withoutIndexedUnit(title)) })
 			if title == "" || twin < 0 || isNumber(title) {
@@ -124,7 +130,7 @@ func (j *joint) entitle(spec Spec) {
 			}
 		}
 		j.titles = append(j.titles, own...)
-		if s.titles == nil {
+		if s.ownTitles() == nil {
 			bare = append(bare, s)
 		}
 	}
@@ -156,9 +162,9 @@ func (j *joint) nameByWidth(bare []*side, spec Spec) {
 	}
 	width := 0
 	for _, s := range bare {
-		width += s.width
+		width += s.signals()
 	}
-	if len(bare) == 2 && bare[0].width == j.Inputs && bare[1].width != j.Inputs {
+	if len(bare) == 2 && bare[0].signals() == j.Inputs && bare[1].signals() != j.Inputs {
 		slices.Reverse(bare)
 	}
 	for _, names := range namings {
@@ -167,8 +173,9 @@ func (j *joint) nameByWidth(bare []*side, spec Spec) {
 			continue
 		}
 		for _, s := range bare {
-			j.notes = append(j.notes, fmt.Sprintf("%s has no header, and is read as %s", s.Name, list(missing[:s.width])))
-			missing = missing[copy(j.titles[s.offset:], missing[:s.width]):]
+			own := missing[:s.signals()]
+			j.notes = append(j.notes, fmt.Sprintf("%s names no columns, and is read as %s", s.Name, list(own)))
+			missing = missing[copy(j.titles[s.offset+s.width-len(own):], own):]
 		}
 		return
 	}
@@ -250,5 +257,8 @@ func (j *joint) advance() {
 			rows++
 		}
 		j.fault = errors.Join(going.err, fmt.Errorf("%s has %d rows, but %s has %d; they must have equally many", ended.Name, j.rows, going.Name, rows))
+		if ended.numbered && rows == j.rows+1 {
+			j.fault = fmt.Errorf("%w. The first row of %s counts from 0, and is taken for a header; if it is a sample, add a header with names", j.fault, ended.Name)
+		}
 	}
 }

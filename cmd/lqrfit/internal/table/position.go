@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -22,7 +23,19 @@ func findData(head []line, candidates []byte, spec Spec) (layout, [][]string, er
 		l.start++
 	}
 	l.titles = l.unknownTitles(head)
+	if l.splitsNumbers(head, spec) {
+		return layout{}, nil, errors.New("with --decimal comma, the table has only one column; give --delimiter comma if it has two")
+	}
 	return l, rows, nil
+}
+
+// splitsNumbers reports whether l cuts a single column in two at its stated decimal mark.
+func (l *layout) splitsNumbers(head []line, spec Spec) bool {
+	if spec.Decimal != ',' || spec.Delimiter != 0 || l.delimiter != ',' || l.width != 2 || declaredDelimiter(head[0]) != 0 {
+		return false
+	}
+	single, isSingle := singleColumn(head, spec)
+	return isSingle && (l.titles == nil || slices.Equal(l.titles[1:], single.titles))
 }
 
 // layoutByPosition lays out a table that has none of the wanted names.
@@ -112,7 +125,7 @@ func (l *layout) leadingColumns(rows [][]string, wanted int) int {
 	for _, cells := range rows {
 		empty = min(empty, slices.IndexFunc(cells, isFilled))
 	}
-	if l.titles != nil && l.titles[empty] == "" && l.width-empty > wanted {
+	if l.titles != nil && l.titles[empty] == "" && (l.width-empty > wanted || isNumbering(l.titles[empty:], nil)) {
 		return empty + 1
 	}
 	return empty

@@ -1,8 +1,10 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"slices"
 	"strconv"
@@ -17,6 +19,8 @@ type side struct {
 	// offset is the place of its first column in the whole.
 	offset  int
 	current line
+	// numbered says that its header only numbered the columns, and indexed that the first has the rows' numbers.
+	numbered, indexed bool
 
 	pull func() (line, bool)
 	stop func()
@@ -47,6 +51,42 @@ func (s *side) advance() (more bool) {
 }
 
 func (s *side) holds(column int) bool { return s.offset <= column && column < s.offset+s.width }
+
+// signals counts the columns but for an index.
+func (s *side) signals() int {
+	if s.indexed {
+		return s.width - 1
+	}
+	return s.width
+}
+
+// ownTitles returns the header, unless it names nothing.
+func (s *side) ownTitles() []string {
+	if s.numbered {
+		return nil
+	}
+	return s.titles
+}
+
+// passNumbering notes the headers that pandas gives to columns without names. That of a
+// single column is a 0, which only such a header in another table tells from a sample.
+func passNumbering(sides []*side) error {
+	for _, s := range sides {
+		s.numbered = s.titles != nil && isNumbering(s.titles, nil)
+		s.indexed = s.numbered && s.titles[0] == ""
+	}
+	if !slices.ContainsFunc(sides, func(s *side) bool { return s.numbered }) {
+		return nil
+	}
+	for _, s := range sides {
+		if s.titles == nil && s.width == 1 && s.cells[0] == "0" {
+			if s.numbered = true; !s.advance() {
+				return cmp.Or(s.err, fmt.Errorf("%s: %w", s.Name, errNoRows))
+			}
+		}
+	}
+	return nil
+}
 
 // cell returns a cell of the current row. A number gets a decimal point, since
 // the tables need not agree on the mark.
@@ -95,7 +135,7 @@ func layoutOfPart(head []line, h header, candidates []byte, spec Spec) (l layout
 		l, err = layoutByName(head, h, candidates)
 		l.notes = nil
 	} else if l, _, err = findData(head, candidates, spec); isSingle && (err != nil || l.titles == nil && isWanted(single.titles, spec)) {
-		// Only its title tells a column of decimal commas from two of whole numbers.
+		// Unless the mark is stated, only its title tells a column of decimal commas from two of whole numbers.
 		l, err = single, nil
 	}
 	l.columns = make([]int, l.width)
