@@ -111,6 +111,7 @@ func (c *compiler) signal(e *expression) (*node, error) {
 func (c *compiler) column(name string, fail func(string, ...any) *Error) (*node, error) {
 	at := slices.Index(c.columns, name)
 	number, numbered := columnNumber(name)
+	numbered = numbered && at < 0
 	switch {
 	case numbered && (number < 1 || number > len(c.columns)):
 		return nil, fail("there is no column %s: they run from $1 to $%d", name, len(c.columns))

@@ -13,8 +13,9 @@
 // A call rate(a) leaves τ open, for [Description.WithTimeConstants] to fill in.
 //
 // A name in an expression is a column if there is one, and else a signal. $3 is
-// the third column. A name that is not a Go identifier goes in double quotes or
-// backquotes. True is 1, false is 0, and any number but 0 counts as true.
+// the third column, unless one has that very name. A name that is not a Go
+// identifier goes in double quotes or backquotes. True is 1, false is 0, and any
+// number but 0 counts as true.
 //
 // An expression may have 4,096 bytes and be nested 200 deep. A description may
 // have 2,000 signals, and its calls of prev may hold a million rows in all.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/spelling"
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/table"
 	"github.com/lqrfit/lqrfit/signals"
 )
@@ -53,6 +54,12 @@ func newDescribedLog(d signals.Description, spec *table.Spec) (*describedLog, er
 			outputs = append(slices.Clip(outputs), d.TimeColumn)
 		}
 		spec.Namings, l.namings = append(spec.Namings, needs), append(l.namings, outputs)
+	}
+	// A name such as $3 may be a title too, by which to find the header.
+	for i, outputs := range namings {
+		if numbers := slices.DeleteFunc(slices.Clone(outputs), func(name string) bool { return !spelling.IsColumnNumber(name) }); len(numbers) > 0 {
+			spec.Namings = append(spec.Namings, slices.Concat(spec.Namings[i], numbers))
+		}
 	}
 	l.outputs = make([]float64, len(l.namings[0]))
 	return l, nil

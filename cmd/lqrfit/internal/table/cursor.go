@@ -34,7 +34,7 @@ func (c *Cursor) Others(namings [][]string) (naming, titles []string, positions 
 	for column, title := range titles {
 		number := fmt.Sprint("$", column+1)
 		switch {
-		case slices.Contains(m.columns, column), slices.Contains(positions, column), slices.Contains(m.names, number):
+		case slices.Contains(m.columns, column), slices.Contains(positions, column), slices.Contains(m.missing(), number):
 			titles[column] = ""
 		case title == "" || uses[title] > 1:
 			titles[column] = number
@@ -45,12 +45,13 @@ func (c *Cursor) Others(namings [][]string) (naming, titles []string, positions 
 
 // Column returns the place of the column with that name, or with a number such as $3, or -1.
 func (c *Cursor) Column(name string) int {
-	for column := range c.r.width {
+	titled := matchNames(c.r.titles, []string{name}).columns[0]
+	for column := 0; titled < 0 && column < c.r.width; column++ {
 		if name == fmt.Sprint("$", column+1) {
 			return column
 		}
 	}
-	return matchNames(c.r.titles, []string{name}).columns[0]
+	return titled
 }
 
 // Number returns the number in any column of the row, or NaN if there is none.

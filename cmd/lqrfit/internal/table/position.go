@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -134,7 +135,7 @@ func (l *layout) leadingColumns(rows [][]string, wanted int) int {
 func (l *layout) mismatch(spec Spec) error {
 	need := fmt.Sprintf("need the %d columns %s", spec.wanted(), list(spec.Namings[0]))
 	if l.titles != nil {
-		return fmt.Errorf("%s, but found %s. %s", need, list(l.titles), renameAdvice)
+		return fmt.Errorf("%s, but found %s. %s", need, list(l.titles), cmp.Or(zeroAdvice(l.titles, spec.Namings), renameAdvice))
 	}
 	return fmt.Errorf("%s, but found %d columns, split at %q, and no header. Add a header row, pick columns by number, as in --state-columns '$2,$3' --input-columns '$4', or give --delimiter if that split is wrong", need, l.width, l.delimiter)
 }

@@ -59,6 +59,9 @@ func (s Spec) wanted() int { return len(s.Namings[0]) }
 
 // advised adds any advice to an error about the names that m lacks.
 func (s Spec) advised(err error, m match, titles []string) error {
+	if advice := zeroAdvice(titles, s.Namings); advice != "" {
+		return fmt.Errorf("%w\n%s", err, advice)
+	}
 	if s.Advise == nil {
 		return err
 	}
