@@ -85,6 +85,9 @@ func (q request) decode(ctx context.Context, r io.Reader, size int64) (object, e
 		}
 		return q.fromVariables(variables, format)
 	}
+	if table.IsOctaveText(start) {
+		return nil, errors.New("this is Octave's text format; save the variables with save -v7")
+	}
 	// The limit is on UTF-8, which may be a quarter the size of a file with zero bytes.
 	if size > q.limit+int64(len("\ufeff")) && (size/4 > q.limit || !isWide(start)) {
 		return nil, q.tooLarge()

@@ -123,13 +123,21 @@ func read(ctx context.Context, r *bufio.Reader, spec Spec, emit func([]float64) 
 	if err := refuseBinary(start); err != nil {
 		return Report{}, err
 	}
+	fromOctave := IsOctaveText(start) // reading on overwrites start
 	text, err := decodeAs(r, spec.Encoding)
 	if err != nil {
 		return Report{}, err
 	}
+	var octave *octaveText
+	if fromOctave {
+		octave = &octaveText{Reader: text}
+		text = octave
+	}
 	lines := newLineScanner(text)
 	t, err := open(ctx, lines.next, spec)
-	if err != nil {
+	if err != nil && octave != nil && ctx.Err() == nil {
+		return Report{}, octave.explain(err)
+	} else if err != nil {
 		return Report{}, err
 	}
 	if !t.rewritten {
