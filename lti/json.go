@@ -28,12 +28,15 @@ func (p *Policy) UnmarshalJSON(data []byte) error {
 }
 
 func takePolicy(r *jsonfile.Reader) Policy {
+	timeFirst := r.TimeFirst()
 	r.Version(jsonfile.PolicyFormat)
 	r.Spelt("K", "offset", "law")
 	r.Need("K")
-	r.TimeFirst()
 	law := r.Law()
 	gains, horizon := r.PerStep("K")
+	if horizon > 0 && !timeFirst {
+		r.RefuseCubes("the policy", gains)
+	}
 	var offsets [][]float64
 	if horizon == 0 {
 		offsets = append(offsets, r.Vector("offset"))
@@ -76,35 +79,44 @@ func (p Plant) MarshalJSON() ([]byte, error) {
 }
 
 // UnmarshalJSON loads the plant from a system file: A and B, or Ac, Bc and dt, with any
-// horizon. Time must be the first axis of a list of matrices. The plant
-// must not be in use yet, and after an error it is as it was.
+// horizon. Time must be the first axis of a list of matrices, and "time_axis" must say so
+// if no shape does. The plant must not be in use yet, and after an error it is as it was.
 func (p *Plant) UnmarshalJSON(data []byte) error {
 	return jsonfile.Load(p, "the plant", data, takePlant)
 }
 
 func takePlant(r *jsonfile.Reader) Plant {
 	r.Spelt("horizon")
-	r.TimeFirst()
+	if axis := ""; json.Unmarshal(r.Rest["time_axis"], &axis) != nil || axis != "first" && axis != "last" {
+		delete(r.Rest, "time_axis") // in a system file it may be a remark, such as a unit
+	}
+	timeFirst := r.TimeFirst()
 	aKey, bKey, dt := takeSampling(r)
-	var horizon int
-	if r.Take("horizon", &horizon, "a whole number") && (horizon < 1 || horizon > jsonfile.MaxHorizon) {
+	finite := r.Has("horizon")
+	horizon := r.Int("horizon")
+	if finite && (horizon < 1 || horizon > jsonfile.MaxHorizon) {
 		r.Fail("horizon", "is %d, but must be from 1 to %d", horizon, jsonfile.MaxHorizon)
 	}
 	flat := r.Depth(bKey) == 1
-	a, b := takeSequence(r, aKey, horizon), takeSequence(r, bKey, horizon)
+	a, b := takeSequence(r, aKey), takeSequence(r, bKey)
 	if r.Err != nil {
 		return Plant{}
 	}
-	n, _ := a[0].Dims()
-	if _, m := b[0].Dims(); flat && n == 1 && m > 1 && m == horizon {
+	n, _ := a.matrices[0].Dims()
+	a.check(r, n, horizon)
+	b.check(r, n, horizon)
+	if !timeFirst {
+		r.RefuseCubes("the plant", a.list(), b.list())
+	}
+	if _, m := b.matrices[0].Dims(); flat && n == 1 && m > 1 && m == horizon {
 		r.Fail(bKey, "is a flat list as long as the horizon, which could be one matrix or one a step: write it in rows")
+	} else if flat && m == n {
+		b.matrices[0] = mat.DenseCopyOf(b.matrices[0].T()) // MATLAB writes a column as a flat list too
 	}
-	for t := range b {
-		if rows, cols := b[t].Dims(); rows == 1 && cols == n {
-			b[t] = b[t].T() // MATLAB writes a column as a flat list too
-		}
+	if r.Err != nil {
+		return Plant{}
 	}
-	plant, err := sampled(a, b, dt, horizon)
+	plant, err := sampled(a.all(), b.all(), dt, horizon)
 	if err != nil {
 		r.Check(err)
 		return Plant{}
@@ -138,23 +150,41 @@ func takeSampling(r *jsonfile.Reader) (aKey, bKey string, dt float64) {
 	return "A", "B", 0
 }
 
-// takeSequence returns a matrix for each step, or one that serves them all.
-func takeSequence(r *jsonfile.Reader, key string, horizon int) (sequence []mat.Matrix) {
+// sequence is a matrix for each step, or one that serves them all if steps is 0.
+type sequence struct {
+	key      string
+	matrices []*mat.Dense
+	steps    int
+}
+
+func (s sequence) list() []*mat.Dense { return s.matrices[:s.steps] }
+
+func (s sequence) all() (all []mat.Matrix) {
+	for _, m := range s.matrices {
+		all = append(all, m)
+	}
+	return all
+}
+
+func takeSequence(r *jsonfile.Reader, key string) (s sequence) {
 	r.Need(key)
-	matrices, steps := r.PerStep(key)
-	switch {
-	case r.Err != nil:
-	case steps != 0 && horizon == 0:
-		r.Fail(key, `is a list of matrices, which needs "horizon"`)
-	case steps != 0 && steps != horizon:
-		r.Fail(key, "has %d steps, but the horizon is %d", steps, horizon)
-	case len(matrices[0].RawMatrix().Data) > jsonfile.MaxEntries/max(1, horizon):
-		r.Fail(key, "has more than %d entries over its horizon", jsonfile.MaxEntries)
+	s.key = key
+	s.matrices, s.steps = r.PerStep(key)
+	return s
+}
+
+// check refuses a sequence that does not suit the horizon and n states.
+func (s sequence) check(r *jsonfile.Reader, n, horizon int) {
+	switch rows, cols := s.matrices[0].Dims(); {
+	case s.steps != 0 && horizon == 0:
+		r.Fail(s.key, `is a list of matrices, which needs "horizon"`)
+	case s.steps == n && cols == horizon && (s.steps != horizon || rows != n):
+		r.Fail(s.key, "has time on its last axis, which only the command reads. %s", jsonfile.TimeLastAdvice)
+	case s.steps != 0 && s.steps != horizon:
+		r.Fail(s.key, "has %d steps, but the horizon is %d", s.steps, horizon)
+	case rows*cols > jsonfile.MaxEntries/max(1, horizon):
+		r.Fail(s.key, "has more than %d entries over its horizon", jsonfile.MaxEntries)
 	}
-	for _, m := range matrices {
-		sequence = append(sequence, m)
-	}
-	return sequence
 }
 
 // sampled returns the plant of the sequences, which are continuous unless dt is 0.

@@ -109,17 +109,9 @@ func (r *Reader) Spelt(keys ...string) {
 
 // Version takes the format, and refuses any but the one given. A file that was written by hand may have none.
 func (r *Reader) Version(known int) {
-	var version int
-	if r.Take("format", &version, "a whole number") && version != known {
+	given := r.Has("format")
+	if version := r.Int("format"); given && version != known {
 		r.Fail("the format", "is %d, but this lqrfit reads only format %d", version, known)
-	}
-}
-
-// TimeFirst refuses a file that says that time is not the first axis of its lists.
-func (r *Reader) TimeFirst() {
-	var axis string
-	if r.Take("time_axis", &axis, "text") && axis != "first" {
-		r.Fail("time_axis", `is %.40q, but only the command reads any but "first"`, axis)
 	}
 }
 
@@ -129,10 +121,15 @@ func (r *Reader) Bool(key string) (v bool) {
 	return v
 }
 
-// Int takes a whole number, or returns 0.
-func (r *Reader) Int(key string) (v int) {
-	r.Take(key, &v, "a whole number")
-	return v
+// Int takes a whole number, which may be written as 3.0, or returns 0.
+func (r *Reader) Int(key string) int {
+	const wanted = "a whole number"
+	var v float64
+	if r.Take(key, &v, wanted) && (math.Abs(v) > 1<<53 || float64(int(v)) != v) {
+		r.Fail(key, "must be %s", wanted)
+		return 0
+	}
+	return int(v)
 }
 
 // Number takes a number, or returns 0.
