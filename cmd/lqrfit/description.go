@@ -1,17 +1,25 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"maps"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/files"
+	"github.com/lqrfit/lqrfit/cmd/lqrfit/internal/spelling"
+	"github.com/lqrfit/lqrfit/signals"
 )
 
 // descriptionFlags say how to get states and inputs from a log's columns.
 type descriptionFlags struct {
 	signals, limits              []string
 	where, timeColumn, runColumn string
+	// ofSystem is what resolve kept of the system file's description.
+	ofSystem files.Description
 }
 
 func (f *descriptionFlags) add(cmd *cobra.Command) {
@@ -33,19 +41,56 @@ func (f *descriptionFlags) resolve(cmd *cobra.Command, s *files.System) (d files
 	if err != nil {
 		return d, false, usageError{err}
 	}
+	f.ofSystem = d
+	f.ofSystem.Signals = maps.Clone(d.Signals)
+	maps.DeleteFunc(f.ofSystem.Signals, func(name, _ string) bool { _, overridden := named[name]; return overridden })
 	maps.Copy(d.Signals, named)
 	limits, err := splitLimits(f.limits, s.Inputs)
 	if err != nil {
 		return d, false, err
 	}
 	maps.Copy(d.Limits, limits)
-	override := func(flag string, entry *string, value string) {
+	override := func(flag string, entry, ofSystem *string, value string) {
 		if cmd.Flags().Changed(flag) {
-			*entry, given = value, true
+			*entry, *ofSystem, given = value, "", true
 		}
 	}
-	override("where", &d.Where, f.where)
-	override("time-column", &d.TimeColumn, f.timeColumn)
-	override("run-column", &d.RunColumn, f.runColumn)
-	return d, given || !d.IsZero(), nil
+	override("where", &d.Where, &f.ofSystem.Where, f.where)
+	override("time-column", &d.TimeColumn, &f.ofSystem.TimeColumn, f.timeColumn)
+	override("run-column", &d.RunColumn, &f.ofSystem.RunColumn, f.runColumn)
+
+	// The limits of the flags are sound by now.
+	if _, _, err := limitsOf(d.Limits, s.Inputs); err != nil {
+		return d, false, s.Blame(err)
+	}
+	_, err = d.WithStep(s.Dt).Needs(nil)
+	return d, given || !d.IsZero(), f.blame(err, s)
 }
+
+// blame names the system file in an error that an entry of its description has caused.
+func (f *descriptionFlags) blame(err error, s *files.System) error {
+	fault, ok := errors.AsType[*signals.Error](err)
+	if !ok {
+		return err
+	}
+	reason, _, _ := strings.Cut(fault.Reason, ";") // a suggestion may follow
+	tellsOf := func(column string) bool {
+		return column != "" && fault.Expr == "" && (strings.HasSuffix(reason, " "+spelling.Quote(column)) || slices.Contains(strings.FieldsFunc(reason, isGap), column))
+	}
+	var key string
+	switch d := f.ofSystem; {
+	case d.Signals[fault.Signal] != "":
+		key = "signals"
+	case fault.Signal == "" && fault.Expr != "" && d.Where != "":
+		key = "where"
+	case tellsOf(d.TimeColumn):
+		key = "time_column"
+	case tellsOf(d.RunColumn):
+		key = "run_column"
+	default:
+		return err
+	}
+	return fmt.Errorf("%w\n%w", err, s.Blame(fmt.Errorf("this comes from its key %q; if that is only a remark, rename the key", key)))
+}
+
+func isGap(r rune) bool { return strings.ContainsRune(" ,:", r) }

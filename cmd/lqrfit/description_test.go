@@ -92,7 +92,7 @@ func cartWorkspace(t *testing.T) {
 		"cart.json":   "{" + cartPlant + "}",
 		"object.json": "{" + cartPlant + `, "signals": {"angle": "angle", "speed": "rate(angle, 0)"}, "where": "time < 0", "run_column": "run"}`,
 		"list.json":   "{" + cartPlant + `, "signals": ["angle = angle - pi", "speed = rate(angle, 0)"], "time_column": "time"}`,
-		"wrong.json":  "{" + cartPlant + `, "signals": {"angle": 3}}`,
+		"wrong.json":  "{" + cartPlant + `, "K": [1, 2], "signals": {"angle": 3}}`,
 		"a.csv":       logHeader + a,
 		"b.csv":       logHeader + b,
 		"bare.csv":    a,
@@ -136,15 +136,16 @@ func TestDescriptionsGiveTheExactGain(t *testing.T) {
 func TestDescriptionFaults(t *testing.T) {
 	cartWorkspace(t)
 	for line, says := range map[string]string{
-		fitCart + "a.csv --where tmie>1":                         "did you mean time?",
-		fitCart + "a.csv --where time>99":                        "kept none of the 30 rows",
-		fitCart + "a.csv --where note>1":                         "row 2, column 3 (note)",
-		fitCart + "a.csv --signal torque=1/(time-0.2)":           "row 3: signal torque: the value is +Inf",
-		fitCart + "a.csv --signal torque":                        "'name = expression'",
-		fitCart + "a.csv --signal speed=1":                       "defined twice",
-		fitCart + "a.csv --signal ms=1000*time --time-column ms": "check its unit",
-		fitCart + "bare.csv":                                     "call them $1 to $5",
-		"fit --system wrong.json --demos a.csv":                  "where text belongs",
+		fitCart + "a.csv --where tmie>1":                            "did you mean time?",
+		fitCart + "a.csv --where time>99":                           "kept none of the 30 rows",
+		fitCart + "a.csv --where note>1":                            "row 2, column 3 (note)",
+		fitCart + "a.csv --signal torque=1/(time-0.2)":              "row 3: signal torque: the value is +Inf",
+		fitCart + "a.csv --signal torque":                           "'name = expression'",
+		fitCart + "a.csv --signal speed=1":                          "defined twice",
+		fitCart + "a.csv --signal ms=1000*time --time-column ms":    "check its unit",
+		fitCart + "bare.csv":                                        "call them $1 to $5",
+		"fit --system wrong.json --demos a.csv":                     `ignored: 3 for "angle"`,
+		"eval --system cart.json --policy wrong.json --demos a.csv": "where text belongs",
 	} {
 		if _, _, stderr := described(t, line); !strings.Contains(stderr, says) {
 			t.Errorf("%s: want %q in\n%s", line, says, stderr)

@@ -163,7 +163,7 @@ func (f *exportFlags) complete(c *export.Controller, system *files.System) error
 	}
 	lower, upper, err := limitsOf(d.Limits, system.Inputs)
 	if err != nil {
-		return fmt.Errorf("%s: %w", f.system, err)
+		return system.Blame(err)
 	}
 	for i, input := range system.Inputs {
 		if _, limited := d.Limits[input]; limited {

@@ -15,7 +15,8 @@ var errEnough = errors.New("enough")
 
 // readTables reads the files one after another, or side by side if the first
 // lacks columns. If again, a later call starts over.
-func (d *demoFlags) readTables(cmd *cobra.Command, s *files.System, again bool, spec table.Spec, emit func([]float64) error, done func(table.Report)) error {
+func (d *demoFlags) readTables(cmd *cobra.Command, s *files.System, again bool, spec table.Spec, emit func([]float64) error, done func(table.Report)) (err error) {
+	defer func() { err = d.describing.blame(err, s) }()
 	if lack := d.firstLacks(cmd, spec); lack != nil || d.sideBySide {
 		report, err := d.sources.join(cmd, d.paths, again, table.Joining{Asked: d.sideBySide, Inputs: len(s.Inputs)}, spec, emit)
 		if errors.Is(err, table.ErrApart) {

@@ -3,6 +3,7 @@ package files
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -49,13 +50,19 @@ func (d Description) WithTimeConstants(constants map[string]float64) (Descriptio
 	return d, err
 }
 
-// Description returns the system file's description of its logs.
+// Description returns the system file's description of its logs. It passes over
+// remarks under the same keys, with a warning.
 func (s *System) Description() (Description, error) {
-	d, err := parseDescription(s.fields)
-	if err != nil {
-		return d, fmt.Errorf("%s: %w", s.path, err)
+	d, err := parseDescription(s.withoutRemarks())
+	return d, s.Blame(err)
+}
+
+// Blame names the system file in a fault of its description, unless that is nil.
+func (s *System) Blame(err error) error {
+	if err == nil {
+		return nil
 	}
-	return d, nil
+	return fmt.Errorf("%s: %w", s.path, err)
 }
 
 func parseDescription(o object) (d Description, err error) {
@@ -85,28 +92,52 @@ func parseDescription(o object) (d Description, err error) {
 	return d, err
 }
 
-// parseLimits takes an object of numbers, or of ranges as --limit has them.
+func limitsForm(input string) string {
+	return fmt.Sprintf(`{%q: 4} for ±4, or {%[1]q: [0, 10]}`, input)
+}
+
+// parseLimits takes an object of numbers, pairs, or ranges as --limit has them.
 func parseLimits(value any) (map[string]string, error) {
-	const form = `"limits" has %s; write {"force": 4} for ±4, or {"force": "0:10"}`
+	const form = `"limits" has %s; write %s`
 	o, ok := value.(object)
 	if !ok && value != nil {
-		return nil, fmt.Errorf(form, describe(value))
+		return nil, fmt.Errorf(form, describe(value), limitsForm("force"))
 	}
 	named := map[string]string{}
 	for _, name := range slices.Sorted(maps.Keys(o)) {
-		switch limit := o[name].(type) {
-		case float64, string:
-			named[name] = fmt.Sprint(limit)
-		default:
-			return nil, fmt.Errorf(form, describe(limit))
+		if named[name], ok = limitText(o[name]); !ok {
+			return nil, fmt.Errorf(form, describe(o[name]), limitsForm(name))
 		}
 	}
 	return named, nil
 }
 
+// limitText spells one input's limits as --limit does. In a pair, null or an infinity is no limit.
+func limitText(value any) (text string, ok bool) {
+	switch value.(type) {
+	case float64, string:
+		return fmt.Sprint(value), true
+	}
+	var ends [2]string
+	if n, _ := length(value); n != len(ends) {
+		return "", false
+	}
+	for i := range ends {
+		end, isNumber := item(value, i).(float64)
+		if !isNumber && item(value, i) != nil {
+			return "", false
+		} else if isNumber && !math.IsNaN(end) && !math.IsInf(end, 2*i-1) {
+			ends[i] = fmt.Sprint(end)
+		}
+	}
+	return ends[0] + ":" + ends[1], true
+}
+
+const signalsForm = `{"name": "expression"} or ["name = expression"]`
+
 // parseSignals takes an object of expressions, or definitions as --signal has them.
 func parseSignals(value any) (map[string]string, error) {
-	const form = `"signals" has %s where text belongs; write {"name": "expression"} or ["name = expression"]`
+	const form = `"signals" has %s where text belongs; write ` + signalsForm
 	if o, ok := value.(object); ok {
 		named := map[string]string{}
 		for _, name := range slices.Sorted(maps.Keys(o)) {

@@ -32,6 +32,8 @@ type System struct {
 	path   string
 	fields object
 	report func(string)
+	// ignored are the keys whose remarks have had their warning.
+	ignored []string
 }
 
 // systemKeys are the keys of a system file that a slip may be meant for.
@@ -104,6 +106,10 @@ func (s *System) readPlant() (*lti.Plant, error) {
 	}
 	if int(horizon)*n > maxEntries/(n+1) {
 		return nil, errPlantSize
+	}
+	if axis, _ := o["time_axis"].(string); o["time_axis"] != nil && axis != "first" && axis != "last" {
+		s.ignore("time_axis", []string{describe(o["time_axis"])}, `"first" or "last"`)
+		delete(o, "time_axis")
 	}
 	time, err := newTimeline(o, int(horizon), s.warn)
 	if err != nil {
