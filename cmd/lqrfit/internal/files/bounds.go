@@ -7,13 +7,18 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-var boundsRequest = request{keys: []string{"lower", "upper", "law"}, main: []string{"lower", "upper"}, limit: maxBytes}
+var boundsRequest = request{keys: []string{"lower", "upper", "law", "states", "inputs"}, main: []string{"lower", "upper"}, limit: maxBytes}
 
 // ReadBounds reads a bounds file. A null is an infinite bound, and a side that
 // is left out is nil.
 func ReadBounds(path string, s *System) (lower, upper *mat.Dense, err error) {
 	n, m := s.Plant.Dims()
-	sides, err := read(path, boundsRequest, func(o object) ([2]*mat.Dense, error) { return parseBounds(o, m, n, s.warnerOf(path)) })
+	sides, err := read(path, boundsRequest, func(o object) ([2]*mat.Dense, error) {
+		if err := s.checkOrder(o); err != nil {
+			return [2]*mat.Dense{}, err
+		}
+		return parseBounds(o, m, n, s.warnerOf(path))
+	})
 	return sides[0], sides[1], err
 }
 

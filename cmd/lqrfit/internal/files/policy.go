@@ -79,7 +79,7 @@ func ReadPolicy(path string, s *System) (*lti.Policy, error) {
 }
 
 func (s *System) parsePolicy(o object, warn func(string)) (*lti.Policy, error) {
-	if err := cmp.Or(checkPolicyKeys(o), sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs)); err != nil {
+	if err := cmp.Or(checkPolicyKeys(o), s.checkOrder(o)); err != nil {
 		return nil, err
 	}
 	n, m := s.Plant.Dims()
@@ -141,14 +141,18 @@ func (o object) law(warn func(string)) jsonfile.Law {
 	return law
 }
 
-// sameOrder refuses a policy that has the system's names in another order,
-// since its gains would go to the wrong signals.
+func (s *System) checkOrder(o object) error {
+	return cmp.Or(sameOrder(o, "states", s.States), sameOrder(o, "inputs", s.Inputs))
+}
+
+// sameOrder refuses a file that has the system's names in another order,
+// since its numbers would go to the wrong signals.
 func sameOrder(o object, key string, want []string) error {
 	list, _ := o[key].([]any)
 	for i, name := range list {
 		text, _ := name.(string)
 		if at := slices.Index(want, text); at >= 0 && at != i {
-			return fmt.Errorf("%q is number %d of the policy's %s, but number %d of the system's", text, i+1, key, at+1)
+			return fmt.Errorf("%q is number %d of this file's %s, but number %d of the system's; put the names and the numbers in the system's order", text, i+1, key, at+1)
 		}
 	}
 	return nil
