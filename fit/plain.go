@@ -19,7 +19,7 @@ func Plain(ctx context.Context, p Problem, settings *Settings) (*Result, error) 
 	if p.Cost.any() {
 		return nil, unsupported("knowledge of the cost", "the plain fit")
 	}
-	md, err := p.model(ctx)
+	md, err := p.plainModel(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ func NewSummary(plant *lti.Plant) (*Summary, error) {
 	if n == 0 {
 		return nil, valid.Errorf("the plant", "is missing")
 	}
-	if err := checkRoom(plant); err != nil {
+	if err := checkRoom(plant, longestPlain); err != nil {
 		return nil, err
 	}
 	s := &Summary{n: n, m: m, mu: new(sync.Mutex), stages: make([]*model.Stream, max(1, plant.Horizon()))}

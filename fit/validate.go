@@ -16,8 +16,16 @@ import (
 	"github.com/lqrfit/lqrfit/lti"
 )
 
-// model checks and copies p.
-func (p Problem) model(ctx context.Context) (md *model.Model, err error) {
+// model checks and copies p, for a search over costs.
+func (p Problem) model(ctx context.Context) (*model.Model, error) {
+	if err := checkRoom(p.Plant, longestSearch); err != nil {
+		return nil, err
+	}
+	return p.plainModel(ctx)
+}
+
+// plainModel is model for the plain fit, which may have a longer horizon.
+func (p Problem) plainModel(ctx context.Context) (md *model.Model, err error) {
 	if md, err = p.outline(); err != nil {
 		return nil, err
 	}
@@ -61,7 +69,7 @@ func (p Problem) outline() (md *model.Model, err error) {
 	if n == 0 {
 		return nil, valid.Errorf("Plant", "is missing")
 	}
-	if err := checkRoom(p.Plant); err != nil {
+	if err := checkRoom(p.Plant, longestPlain); err != nil {
 		return nil, err
 	}
 	md = &model.Model{Plant: p.Plant, N: n, M: m, Width: n, InputWeights: dense.Filled(m, 1), DesignEffects: dense.Filled(m, 1)}
@@ -73,13 +81,23 @@ func (p Problem) outline() (md *model.Model, err error) {
 }
 
 // checkRoom refuses a horizon over which the demonstrations' moments would not fit in memory.
-func checkRoom(plant *lti.Plant) error {
-	const maxEntries = 50_000_000 // of which a fit holds up to five copies
-	n, m := plant.Dims()
-	if longest := max(1, maxEntries/((1+n+m)*(1+n+m))); plant.Horizon() > longest {
-		return fmt.Errorf("%w: with %d states and inputs together, a fit takes a horizon of %d at most", ErrTooLarge, n+m, longest)
+func checkRoom(plant *lti.Plant, longest func(n, m int) int) error {
+	if n, m := plant.Dims(); plant.Horizon() > longest(n, m) {
+		return fmt.Errorf("%w: with %d states and %d inputs, a fit takes a horizon of %d at most", ErrTooLarge, n, m, longest(n, m))
 	}
 	return nil
+}
+
+func longestSearch(n, m int) int {
+	const maxEntries = 50_000_000 // of which a fit holds up to five copies
+	return max(1, maxEntries/((1+n+m)*(1+n+m)))
+}
+
+// longestPlain is longer where there are few states, since the plain fit holds little
+// else but the moments and some copies of A, B and K. The constants are measured.
+func longestPlain(n, m int) int {
+	const maxEntries, plantCopies = 100_000_000, 10
+	return max(longestSearch(n, m), maxEntries/((1+n+m)*(1+n+m)+plantCopies*n*(n+m)))
 }
 
 func readLoss(loss Loss) (model.Loss, error) {

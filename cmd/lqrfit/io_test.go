@@ -91,10 +91,12 @@ func TestSizesAreRefusedBeforeTheLogIsRead(t *testing.T) {
 		}
 		return string(Must(json.Marshal(fields)))
 	}
-	workspace(t, map[string]string{"wide.json": plant(36, 0), "long.json": plant(10, 3000), "vast.json": plant(21, 100_000)})
+	workspace(t, map[string]string{"wide.json": plant(36, 0), "long.json": plant(10, 3000), "vast.json": plant(21, 100_000),
+		"many.json": `{"A": 0.5, "B": [` + strings.Repeat("1, ", 29) + `1], "horizon": 75000}`})
 	for flags, want := range map[string]string{
 		"wide.json --paper": "ADMM takes 36 states", "long.json --paper": "ADMM takes a horizon of 2885 at most",
 		"vast.json": "a fit takes a horizon of 45351 at most", "vast.json --method plain": "a fit takes a horizon of 94517 at most",
+		"many.json": "a horizon of 48828 at most", "many.json --method plain": "a horizon of 74962 at most",
 	} {
 		if code, _, stderr := lqrfit(t, "fit --demos missing.csv --system "+flags); code != exitNoAnswer || !strings.Contains(stderr, want) {
 			t.Errorf("%s: exit %d: %s", flags, code, stderr)
