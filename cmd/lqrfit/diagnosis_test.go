@@ -15,7 +15,7 @@ import (
 	. "github.com/lqrfit/lqrfit/internal/testkit"
 )
 
-var advisedFlag = regexp.MustCompile(`--(signal|where|limit|time-column|state-columns|input-columns) '(([^' ]*)[^']*)'|--affine`)
+var advisedFlag = regexp.MustCompile(`--(signal|where|limit|time-column|run-column|state-columns|input-columns) '(([^' ]*)[^']*)'|--affine`)
 
 // followAdvice fits again and again with the flags that it is
 // told to use. It returns them once it is told no more, and the last gain.
@@ -76,6 +76,55 @@ func TestAdviceMendsALog(t *testing.T) {
 	warnings := answer[struct{ Warnings []string }](t, "fit --system s.json --demos a.csv --method plain --signal angle_dot=rate(angle,0.02) --where time>3.1").Warnings
 	if !strings.Contains(strings.Join(warnings, ""), "'angle = angle - goal'") {
 		t.Errorf("the JSON has the warnings %q", warnings)
+	}
+}
+
+// swingUp returns the log of a pendulum that is pumped up, and balanced under the gain once it is
+// within the catch. Its angle counts on from 0 at the bottom, in units of so many radians.
+func swingUp(seed uint64, gain []float64, catch, unit float64, balanced int) string {
+	const dt = 0.005
+	rng, log := Rand(seed), new(strings.Builder)
+	log.WriteString("time,angle,speed,torque\n")
+	angle, speed := 0.1*rng.NormFloat64(), 0.0
+	for row, held := 0, 0; held < balanced; row++ {
+		tilt := math.Remainder(angle-math.Pi, 2*math.Pi)
+		torque := gain[0]*tilt + gain[1]*speed + 0.002*rng.NormFloat64()
+		if held++; math.Abs(tilt) >= catch {
+			torque, held = -3*(speed*speed/39.2+math.Cos(tilt)-1.01)*speed, 0
+		}
+		torque = max(-1, min(torque, 1))
+		fmt.Fprintf(log, "%g,%.6f,%.6f,%.6f\n", dt*float64(row), angle/unit, speed, torque)
+		speed += dt*(19.6*math.Sin(tilt)-0.1*speed+8*torque) + 0.01*rng.NormFloat64()
+		angle += dt * speed
+	}
+	return log.String()
+}
+
+func TestAdviceMendsASwingUpThatIsNotWrapped(t *testing.T) {
+	for seed, c := range []struct {
+		catch, unit float64
+		rows        int
+		files       []string
+		where       string
+	}{
+		{0.25, 1, 1500, []string{"a.csv"}, "time > "},
+		{0.35, 1, 300, []string{"a.csv"}, "time > "},
+		{0.25, math.Pi / 180, 1000, []string{"a.csv"}, "time > "},
+		// The time starts again in each file, so only the angle can tell the rows apart.
+		{0.25, 1, 600, []string{"a.csv", "b.csv"}, "abs(wrap(angle - pi)) < 0.2"},
+		{0.15, 1, 600, []string{"a.csv", "b.csv"}, "abs(wrap(angle - pi)) < 0.1"},
+	} {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			gain := []float64{-10, -2}
+			workspace(t, map[string]string{
+				"s.json": `{"A": [[1, 0.005], [0.098, 1]], "B": [[0], [0.04]], "states": ["angle", "speed"], "inputs": ["torque"]}`,
+				"a.csv":  swingUp(uint64(seed), gain, c.catch, c.unit, c.rows), "b.csv": swingUp(uint64(seed+10), gain, c.catch, c.unit, c.rows),
+			})
+			flags, got := followAdvice(t, append([]string{"--system=s.json", "--demos"}, c.files...)...)
+			if len(flags) != 2 || !strings.Contains(flags[0], "wrap(") || !strings.Contains(flags[1], c.where) || !near(got, []float64{gain[0] * c.unit, gain[1]}, 0.02) {
+				t.Errorf("%+v: %q gave %.4g", c, flags, got)
+			}
+		})
 	}
 }
 

@@ -16,8 +16,7 @@ type advice struct {
 	offset bool
 	// stretch is the message about rows that follow another law.
 	stretch string
-	// swinging is the angle that swings far from its rest, or -1.
-	swinging int
+	swing   *swing
 }
 
 // repair subtracts columns and a level from a signal, and wraps it if turn is not zero.
@@ -31,21 +30,17 @@ type repair struct {
 }
 
 func newAdvice(l *Log) *advice {
-	return &advice{Log: l, states: make([]repair, len(l.States)), inputs: make([]repair, len(l.Inputs)), swinging: -1}
+	return &advice{Log: l, states: make([]repair, len(l.States)), inputs: make([]repair, len(l.Inputs))}
 }
 
 func (r *repair) find(format string, args ...any) {
 	r.findings = append(r.findings, fmt.Sprintf(format, args...))
 }
 
-func (a *advice) wrap(state int, turn, rest float64, jumping bool) {
+func (a *advice) wrap(state int, turn, rest float64, jumping bool, sign string) {
 	r := &a.states[state]
 	r.turn, r.level, r.jumping = turn, rest, jumping
-	if jumping {
-		r.find("looks like an angle that jumps by a whole turn")
-	} else {
-		r.find("looks like an angle that comes to rest whole turns apart")
-	}
+	r.find("looks like an angle that %s", sign)
 }
 
 func (a *advice) shift(state int, level float64) {
@@ -89,6 +84,9 @@ func (a *advice) turns() []float64 {
 	return turns
 }
 
+// canPlace reports whether a condition can say where in the log a row is.
+func (a *advice) canPlace(s *sample) bool { return s.clock != nil || a.runs == 1 && a.Where == "" }
+
 func (a *advice) keepStretches(s *sample, rows []int) {
 	const most = 4 // more would make a condition too long to read
 	kept, numbers := intervals(rows, most), make([]float64, s.len())
@@ -99,7 +97,7 @@ func (a *advice) keepStretches(s *sample, rows []int) {
 	switch {
 	case s.clock != nil:
 		remedy = "keep the others with " + a.whereFlag(condition(kept, spell(s.clock.name), s.clock.values))
-	case a.runs == 1 && a.Where == "":
+	case a.canPlace(s):
 		// sum(1) counts the rows of a run.
 		remedy += ", with " + a.whereFlag(condition(kept, "sum(1)", numbers))
 	}
@@ -180,10 +178,9 @@ func (a *advice) messages() (messages []string) {
 	if a.stretch != "" {
 		messages = append(messages, a.stretch)
 	}
-	if j := a.swinging; j >= 0 {
-		bound := near * a.turns()[j]
+	if w := a.swing; w != nil {
 		messages = append(messages, fmt.Sprintf("%s swings far from its rest, as in a swing-up or a fall, and no one linear law holds all round: keep the rows near it with %s",
-			a.States[j], a.whereFlag(fmt.Sprintf("abs(%s) < %s", exprs[j], decimal(shortest(0.9*bound, bound))))))
+			a.States[w.state], a.whereFlag(fmt.Sprintf("abs(%s) < %s", exprs[w.state], decimal(w.bound)))))
 	}
 	return messages
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // A whole turn, in either unit.
@@ -26,14 +27,13 @@ func (s *sample) wrapAngles(a *advice) *sample {
 				break
 			}
 			rest := s.restOf(x, turn)
-			turns := make([]float64, len(x))
-			for t, v := range x {
-				turns[t] = rest + turn*math.Round((v-rest)/turn)
+			turns, jumping, sign := nearestRests(x, rest, turn), s.jumps(x, turn), "comes to rest whole turns apart"
+			if jumping {
+				sign = "jumps by a whole turn"
 			}
-			jumping := s.jumps(x, turn)
 			if varies(turns) && (jumping || restsApart(x, turns, turn)) {
-				a.wrap(j, turn, rest, jumping)
-				s = s.apply(s.reference(j, turns, false))
+				a.wrap(j, turn, rest, jumping, sign)
+				s = s.apply(s.reference(j, turns, !jumping))
 				break
 			}
 		}
@@ -108,23 +108,41 @@ func restsApart(x, rests []float64, turn float64) bool {
 	return dwellings >= 2 && 3*resting >= len(x)
 }
 
-// findSwing returns an angle that swings far from its rest, and the rows on
-// which it is near, unless one law holds all round. That finds swing-ups in
-// logs too noisy for findStretch. Turns is zero for a state that is no angle.
-// Without such an angle it returns nil and -1.
-func (s *sample) findSwing(whole law, turns []float64) (kept []int, state int) {
-	if whole.explains() {
-		return nil, -1
-	}
-	for j, turn := range turns {
-		x := s.x[j]
-		if turn == 0 || floats.Norm(x, math.Inf(1)) < turn/4 {
-			continue
+// wrapUpright returns s with a state wrapped that comes from zero to dwell half a turn away, as
+// an encoder does in a swing-up. It returns nil if there is none. Any state may do that by
+// chance, so this is only for a log that no one law explains.
+func (s *sample) wrapUpright(a *advice) *sample {
+	const (
+		// The level is within this part of a turn, which allows for a crooked mounting.
+		crooked = 0.01
+		// A swing that only passes has twice as many rows in the bands beside.
+		contrast = 2
+	)
+	for j, known := range a.turns() {
+		for _, turn := range []float64{radians, degrees} {
+			x := s.x[j]
+			if known != 0 || !slices.ContainsFunc(x, func(v float64) bool { return math.Abs(v) < near*turn }) {
+				continue
+			}
+			rests := nearestRests(x, turn/2, turn)
+			off := minus(x, rests)
+			at := s.rowsWhere(func(t int) bool { return math.Abs(off[t]) < near*turn })
+			beside := floats.Count(func(v float64) bool { return math.Abs(v) < 3*near*turn }, off) - len(at)
+			if len(at) > max(leastSpare, contrast*beside) && float64(len(at)) >= leastKept*float64(s.len()) &&
+				math.Abs(stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(pick(off, at))), nil)) < crooked*turn {
+				a.wrap(j, turn, turn/2, false, "comes to rest half a turn from zero")
+				return s.apply(s.reference(j, rests, true))
+			}
 		}
-		kept = slices.DeleteFunc(span(0, s.len()), func(t int) bool { return math.Abs(x[t]) >= near*turn })
-		if len(kept) > len(s.x)+leastSpare && float64(len(kept)) >= leastKept*float64(s.len()) {
-			return kept, j
-		}
 	}
-	return nil, -1
+	return nil
+}
+
+// nearestRests returns, for each value of x, the nearest level that is whole turns from rest.
+func nearestRests(x []float64, rest, turn float64) []float64 {
+	rests := make([]float64, len(x))
+	for t, v := range x {
+		rests[t] = rest + turn*math.Round((v-rest)/turn)
+	}
+	return rests
 }

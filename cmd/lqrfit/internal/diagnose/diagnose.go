@@ -11,6 +11,7 @@ package diagnose
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -121,6 +122,11 @@ func (s *sample) search(ctx context.Context, a *advice, e Expert) []string {
 			mended, law, parts, habits, undone = s, plain, nil, rivals, exact
 		}
 	}
+	if slices.ContainsFunc(undone, line.fails) {
+		if upright := s.wrapUpright(a); upright != nil {
+			return upright.search(ctx, a, e)
+		}
+	}
 	kept := s.findIdle(ctx)
 	if kept != nil {
 		a.keepStretches(s, kept)
@@ -161,10 +167,12 @@ func (s *sample) findLawfulRows(ctx context.Context, whole law, a *advice) (kept
 	if kept == nil {
 		kept = s.findStretch(ctx, whole)
 	}
+	if w := s.findSwing(ctx, whole, a.turns()); w != nil && (kept == nil || !a.canPlace(s) || w.rivals(ctx, s, kept)) {
+		a.swing = w
+		return w.kept
+	}
 	if kept != nil {
 		a.keepStretches(s, kept)
-		return kept
 	}
-	kept, a.swinging = s.findSwing(whole, a.turns())
 	return kept
 }

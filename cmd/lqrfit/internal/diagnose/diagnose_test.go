@@ -124,6 +124,19 @@ func TestAngles(t *testing.T) {
 	}
 }
 
+func TestSetPointAfterAStartUp(t *testing.T) {
+	for seed, f := range []flaws{{}, {noise: 0.1}, {noise: 0.1, limit: 1}} {
+		r := cart(t).run(t, f, 1500, uint64(seed))
+		level, push := 37*sizes(r.x)[0], sizes(r.u)[0]
+		floats.AddConst(level, r.x[0])
+		for row := range 300 {
+			r.x[0][row] -= level * (1 - float64(row)/320)
+			r.u[0][row] = push * math.Sin(float64(row)/9)
+		}
+		expect(t, r, "--signal 'x1 = x1 - ", "--where 'time > 3")
+	}
+}
+
 func TestReferenceReachesARate(t *testing.T) {
 	r := cart(t).run(t, flaws{}, 1000, 1)
 	goal := r.column("goal [m]", func(t int) float64 { return 0.1 * math.Sin(float64(t)/5) })

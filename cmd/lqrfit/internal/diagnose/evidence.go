@@ -78,6 +78,25 @@ func (l law) beats(before law, factor, evidence float64) bool {
 	return false
 }
 
+// beatsThroughout reports whether some line of l leaves far less than its fellow in nearly every block.
+// That is evidence where a few large rows hold most of the loss.
+func (l law) beatsThroughout(before law) bool {
+	const far, exceptions = 3, 1
+	for i := range l {
+		worse, negligible := 0, resolution*l[i].energy/float64(len(l[i].blocks))
+		for b, loss := range l[i].blocks {
+			if !(far*(loss+negligible) < before[i].blocks[b]) {
+				worse++
+			}
+		}
+		// What an exact law leaves may be as slow as a constant, which counts as no rows.
+		if worse <= exceptions && (l[i].beats(before[i].misfit, 1, leastEvidence) || l[i].determined() && !l[i].inexact() && before[i].inexact()) {
+			return true
+		}
+	}
+	return false
+}
+
 // exactBeside reports whether some line of l leaves next to nothing of what its fellow does.
 func (l law) exactBeside(before law) bool {
 	for i := range l {

@@ -28,9 +28,11 @@ func (s *sample) findOffset(ctx context.Context, rows []int, affine law, a *advi
 	)
 	far := s.farFromZero(rows)
 	linear := s.fit(ctx, rows, false, nil)
-	// An integral has an unknown constant, so there a small offset is no surprise.
-	a.offset = a.computedBy(isIntegral) != nil && affine.exactBeside(linear)
-	if !s.convincing(rows, linear, affine, factorIfFar) {
+	// An integral has an unknown constant, and an angle's rest was rounded to half
+	// a turn, so with either a small offset is no surprise.
+	angled := floats.Max(a.turns()) > 0
+	a.offset = (angled || a.computedBy(isIntegral) != nil) && affine.exactBeside(linear)
+	if !s.convincing(rows, linear, affine, factorIfFar) && !affine.beatsThroughout(linear) {
 		return
 	}
 	if points := s.setPoints(ctx, rows, far, linear, affine); points != nil {
@@ -40,7 +42,7 @@ func (s *sample) findOffset(ctx context.Context, rows []int, affine law, a *advi
 		a.offset = false
 		return
 	}
-	a.offset = a.offset || linear.poor() && s.convincing(rows, linear, affine, factor)
+	a.offset = a.offset || (angled || linear.poor()) && s.convincing(rows, linear, affine, factor)
 }
 
 // farFromZero returns the states that stay clear of zero.
@@ -89,7 +91,7 @@ func (s *sample) setPoints(ctx context.Context, rows []int, far []level, linear,
 		}
 		shifted := s.apply(terms)
 		l := shifted.fit(ctx, rows, false, nil)
-		if !s.convincing(rows, l, affine, 1.05) && s.convincing(rows, linear, l, 1.05) {
+		if !s.convincing(rows, l, affine, 1.05) && (s.convincing(rows, linear, l, 1.05) || l.beatsThroughout(linear)) {
 			return points
 		}
 	}

@@ -147,6 +147,16 @@ func (s *sample) allBut(rows []int) []int {
 	})
 }
 
+// shared counts the rows that are among the others, which are in order.
+func shared(rows, others []int) (count int) {
+	for _, t := range rows {
+		if _, found := slices.BinarySearch(others, t); found {
+			count++
+		}
+	}
+	return count
+}
+
 // gather returns a matrix with a row for each of the columns, cut to the given rows.
 func gather(columns [][]float64, rows []int) *dense.Matrix {
 	m := dense.New(len(columns), len(rows))

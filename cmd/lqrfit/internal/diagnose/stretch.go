@@ -12,6 +12,9 @@ import (
 // of any log is nearly linear.
 const leastKept = 0.1
 
+// stray is the miss of a row that is surely of another law, at four deviations.
+const stray = 4
+
 // findStretch returns the rows that keep to one law, if the rest are stretches
 // that break it and spoil the law of the whole. Otherwise it returns nil.
 //
@@ -20,7 +23,7 @@ const leastKept = 0.1
 func (s *sample) findStretch(ctx context.Context, whole law) (best []int) {
 	const (
 		maxWindows = 8
-		// A window is pursued only if the law of the whole is this much worse
+		// A window is pursued only if the law that it has so far is this much worse
 		// there. It has only a part of the evidence.
 		promise = 1.5
 		// This bounds the time on a log that no law suits.
@@ -29,25 +32,37 @@ func (s *sample) findStretch(ctx context.Context, whole law) (best []int) {
 	if !whole.poor() {
 		return nil
 	}
+	var bestLaw law
 	tries := 0
 	for windows := 1; windows <= maxWindows && s.len()/windows > len(s.x)+leastSpare; windows *= 2 {
 		for w := 0; w < windows && tries < maxTries && ctx.Err() == nil; w++ {
-			rows, l := span(w*s.len()/windows, (w+1)*s.len()/windows), whole
-			if _, found := slices.BinarySearch(best, rows[len(rows)/2]); found {
-				continue
+			rows, l, rival := span(w*s.len()/windows, (w+1)*s.len()/windows), whole, whole
+			// The best so far may still hold some loud rows of another law, which hide how ill it suits the quiet ones.
+			_, inside := slices.BinarySearch(best, rows[len(rows)/2])
+			if inside {
+				rival = bestLaw
 			}
 			if windows > 1 {
-				if l = s.fit(ctx, rows, true, whole); !l.explains() || !l.beats(s.judge(whole, rows), promise, leastEvidence/3) {
+				if l = s.fit(ctx, rows, true, whole); !l.explains() || !l.beats(s.judge(rival, rows), promise, leastEvidence/3) {
 					continue
 				}
 			}
 			tries++
-			if kept, l := s.concentrate(ctx, rows, l); len(kept) > len(best) && s.standsApart(kept, l, whole) {
-				best = kept
+			kept, l := s.concentrate(ctx, rows, l)
+			better := s.refines(kept, l, best, bestLaw) || len(kept) > len(best) && !s.refines(best, bestLaw, kept, l)
+			if better && s.standsApart(kept, l, whole) {
+				best, bestLaw = kept, l
 			}
 		}
 	}
 	return best
+}
+
+// refines reports whether the rows are most of the wider ones, and their law l suits them clearly better than the loose one of those.
+func (s *sample) refines(rows []int, l law, wider []int, loose law) bool {
+	// To drop a few sound rows does little harm, so no evidence is asked.
+	const clearly = 2
+	return len(rows) < len(wider) && 2*shared(rows, wider) > len(wider) && l.beats(s.judge(loose, rows), clearly, 0)
 }
 
 // findHiddenStretch is findStretch for a log in which a stretch and a reference
@@ -70,7 +85,7 @@ func (s *sample) concentrate(ctx context.Context, rows []int, l law) ([]int, law
 	for range maxSteps {
 		misses := s.misses(l)
 		last := kept
-		if kept = segment(misses); len(kept) == s.len() || len(kept) <= len(s.x)+leastSpare {
+		if kept = s.vouched(segment(misses), misses); len(kept) == s.len() || len(kept) <= len(s.x)+leastSpare {
 			return nil, nil
 		}
 		if slices.Equal(kept, last) {
@@ -78,10 +93,48 @@ func (s *sample) concentrate(ctx context.Context, rows []int, l law) ([]int, law
 		}
 		// One row of a swing-up can outweigh all the others.
 		rows = append(rows[:0], kept...)
-		rows = slices.DeleteFunc(rows, func(t int) bool { return misses[t] > 4 })
+		rows = slices.DeleteFunc(rows, func(t int) bool { return misses[t] > stray })
 		l = s.fit(ctx, rows, true, l)
 	}
 	return kept, s.fit(ctx, kept, true, l)
+}
+
+// vouched returns the rows less those that agree with a law only by chance, next to rows that break it.
+// A swing-up at full force agrees with any law that asks for more, so a stretch needs unsaturated rows,
+// and each of its ends moves in until enough of those agree in a row.
+func (s *sample) vouched(rows []int, misses []float64) (kept []int) {
+	const shorter = 10 // than the longest
+	need, longest := len(s.x)+leastSpare, intervals(rows, 1)
+	// trusted returns the first unsaturated row, going by step, after which enough agree before any strays.
+	trusted := func(from, to, step int) int {
+		for t, agreeing := from, 0; agreeing < need; t += step {
+			switch {
+			case t == to+step:
+				return t
+			case misses[t] > stray:
+				from, agreeing = t+step, 0
+			case slices.ContainsFunc(s.inputs, func(in input) bool { return in.side[t] == 0 }):
+				agreeing++
+			case agreeing == 0:
+				from = t + step
+			}
+		}
+		return from
+	}
+	for _, k := range intervals(rows, len(rows)) {
+		// A short one has little to add, and much leverage if it is a part of the swing-up.
+		if k.last-k.first < (longest[0].last-longest[0].first)/shorter {
+			continue
+		}
+		if k.first > 0 {
+			k.first = trusted(k.first, k.last, 1)
+		}
+		if k.last < s.len()-1 {
+			k.last = trusted(k.last, k.first, -1)
+		}
+		kept = append(kept, span(k.first, max(k.first, k.last+1))...)
+	}
+	return kept
 }
 
 // misses returns each row's largest squared residual, in units in which 1 parts
@@ -157,6 +210,9 @@ func (s *sample) standsApart(kept []int, l, whole law) bool {
 		harms[i] = (spoilt[i].loss - line.loss) / line.energy
 		sizes[i] = line.energy / line.rows / (whole[i].energy / whole[i].rows)
 	}
-	return floats.Max(harms) >= leastHarm && floats.Min(sizes) >= leastSize &&
-		l.beats(spoilt, factor, evidence) && s.convincing(kept, spoilt, l, factor)
+	if !(floats.Max(harms) >= leastHarm && floats.Min(sizes) >= leastSize) {
+		return false
+	}
+	// The catch that ends a start-up can hold most of the loss, so each part of the rows is also judged by itself.
+	return l.beats(spoilt, factor, evidence) && s.convincing(kept, spoilt, l, factor) || l.beatsThroughout(spoilt)
 }
