@@ -22,7 +22,9 @@ type firmware struct {
 	goalShare, goalUnit float64 // 1 if zero
 	secondLag           float64 // the pole of a second filter on the rate
 	idleRows, skip      int
-	early               bool
+	// runs is the length of each run, after which the program and its clock start again.
+	runs  int
+	early bool
 	// jitter is that of the loop's period, and lateStamps that of its log alone, in milliseconds.
 	jitter, lateStamps int
 	// rateOfError says that the owner wrongly takes the speed to be that of the error.
@@ -42,6 +44,10 @@ func (f firmware) install(t *testing.T) (gain []float64) {
 	var angle, speed, current, read, rate, lagged, integral, volts, noise float64
 	var lastRow string
 	for row, ms, period := 0, 0, 10; row < 1200; row, ms = row+1, ms+period {
+		if f.runs > 0 && row%f.runs == 0 {
+			angle, speed = 0.3*rng.NormFloat64(), 0
+			ms, read, rate, lagged, integral = 0, encoder*math.Round(angle/encoder), 0, 0, 0
+		}
 		goal, dt, last := []float64{0, 0.8, -0.3, 0.4, -0.6, 0.2}[row/200], float64(period)/1000, read
 		read = encoder * math.Round(angle/encoder)
 		rate = (0.02*rate + read - last) / (0.02 + dt)
@@ -109,6 +115,11 @@ func TestAdviceUndoesTheHabitsOfFirmware(t *testing.T) {
 		"weighted goal":    {firmware: firmware{goalShare: 0.6}, advised: "*goal"},
 		"goal in degrees":  {firmware: firmware{goalUnit: 180 / math.Pi}, advised: "volts = volts - 0.34"},
 		"wrong rate given": {firmware: firmware{rateOfError: true}, advised: "speed = rate(angle)"},
+		"several runs":     {firmware: firmware{runs: 350}, advised: "--time-column=seconds"},
+		"runs of an integral": {
+			firmware: firmware{runs: 350, integrate: func(sum, step, _ float64) float64 { return sum + step }},
+			advised:  "--time-column=seconds",
+		},
 		"dead zone": {
 			firmware: firmware{shape: func(_ int, u, _, _ float64) float64 { return u + 0.8*sign(u) }},
 			advised:  "volts - 0.8*((volts > 0) - (volts < 0))",

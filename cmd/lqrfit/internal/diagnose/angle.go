@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // A whole turn, in either unit.
@@ -129,7 +128,7 @@ func (s *sample) wrapUpright(a *advice) *sample {
 			at := s.rowsWhere(func(t int) bool { return math.Abs(off[t]) < near*turn })
 			beside := floats.Count(func(v float64) bool { return math.Abs(v) < 3*near*turn }, off) - len(at)
 			if len(at) > max(leastSpare, contrast*beside) && float64(len(at)) >= leastKept*float64(s.len()) &&
-				math.Abs(stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(pick(off, at))), nil)) < crooked*turn {
+				math.Abs(median(pick(off, at))) < crooked*turn {
 				a.wrap(j, turn, turn/2, false, "comes to rest half a turn from zero")
 				return s.apply(s.reference(j, rests, true))
 			}

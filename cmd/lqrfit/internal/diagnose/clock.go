@@ -13,21 +13,37 @@ import (
 
 var timeLike = lazy.Regexp(`(?i)^t\b|^t_|time|stamp|sec|millis|micros|^[mu]s$`)
 
-// takeClock moves the column that tells the time out of the others. It must
-// rise from nearly every row to the next, and never fall.
-func (s *sample) takeClock() {
-	best := -1
+// takeClocks moves the columns that tell the time out of the others. Such a column rises
+// from most rows to the next. It falls only where a run starts, and then needs the name of a time.
+func (s *sample) takeClocks() {
+	var others []column
 	for i, c := range s.others {
-		rising := slices.IsSorted(c.values) && 2*len(slices.Compact(slices.Clone(c.values))) > s.len()
+		var rises, falls int
+		for t := 1; t < s.len(); t++ {
+			switch {
+			case c.values[t] > c.values[t-1]:
+				rises++
+			case c.values[t] < c.values[t-1]:
+				falls++
+			}
+		}
 		// A reference may be a ramp, so only a name or the first place will do.
-		if rising && (timeLike().MatchString(c.name) || i == 0) && (best < 0 || !timeLike().MatchString(s.others[best].name)) {
-			best = i
+		named := timeLike().MatchString(c.name) && (s.clocks == nil || !referenceLike().MatchString(c.name))
+		if 2*(rises+1) <= s.len() || leastSpare*falls > rises || !named && (i > 0 || falls > 0) {
+			others = append(others, c)
+			continue
+		}
+		if named {
+			s.clocks = append(s.clocks, c)
+		}
+		if falls == 0 && (s.clock == nil || !timeLike().MatchString(s.clock.name)) {
+			if s.clock != nil {
+				others = slices.Insert(others, 0, *s.clock)
+			}
+			s.clock = &c
 		}
 	}
-	if best >= 0 {
-		clock := s.others[best]
-		s.clock, s.others = &clock, slices.Delete(s.others, best, best+1)
-	}
+	s.others = others
 }
 
 // stepTolerance is the share by which a clock may differ from the system's time step.
@@ -35,6 +51,7 @@ const stepTolerance = 0.03
 
 // pace is how the clock advances.
 type pace struct {
+	clock string
 	// steps has the step into each row, and usual is their median.
 	steps []float64
 	usual float64
@@ -44,24 +61,31 @@ type pace struct {
 
 // pace returns nil unless a rate or an integral takes the system's time step although the log has a clock.
 func (s *sample) pace(d Description) *pace {
-	if s.clock == nil || !timeLike().MatchString(s.clock.name) || d.Timed || d.Dt == 0 || d.computedBy(takesTimeStep) == nil {
+	if s.clocks == nil || d.Timed || d.Dt == 0 || d.computedBy(takesTimeStep) == nil {
 		return nil
 	}
-	p := &pace{steps: s.changes(s.clock.values)}
-	rows := s.rowsWhere(everyRow)
+	clock := s.clocks[0]
+	steps, rows := s.changes(clock.values), s.rowsWhere(everyRow)
 	if len(rows) < leastSpare {
 		return nil
 	}
-	sorted := slices.Sorted(slices.Values(pick(p.steps, rows)))
 	// A clock that stands still is too coarse, and as a time column it would start runs.
-	if sorted[0] <= 0 {
+	if floats.Min(pick(steps, rows)) <= 0 {
 		return nil
 	}
-	p.usual = stat.Quantile(0.5, stat.Empirical, sorted, nil)
-	p.perSecond = math.Pow(1000, max(0, math.Round(math.Log10(p.usual/d.Dt)/3)))
+	p := paceOf(clock.name, median(pick(steps, rows)), d.Dt)
+	if p != nil {
+		p.steps = steps
+	}
+	return p
+}
+
+// paceOf returns that of a clock with the usual step, or nil if that is in no unit which suits dt.
+func paceOf(clock string, usual, dt float64) *pace {
+	p := &pace{clock: clock, usual: usual, perSecond: math.Pow(1000, max(0, math.Round(math.Log10(usual/dt)/3)))}
 	// Beyond this factor the clock is more likely in another unit, such as minutes.
 	const plausible = 25
-	ratio := p.usual / p.perSecond / d.Dt
+	ratio := p.usual / p.perSecond / dt
 	countsRows := p.usual == 1 && math.Abs(ratio-1) > stepTolerance
 	if countsRows || ratio > plausible || ratio < 1.0/plausible {
 		return nil
@@ -70,15 +94,15 @@ func (s *sample) pace(d Description) *pace {
 }
 
 // flags make the clock the time column.
-func (p *pace) flags(clock string) string {
+func (p *pace) flags() string {
 	if p.perSecond == 1 {
-		return option("time-column", clock)
+		return option("time-column", p.clock)
 	}
 	name := "seconds"
-	if clock == name {
+	if p.clock == name {
 		name = "elapsed"
 	}
-	return signalFlag(name, spell(clock)+" / "+decimal(p.perSecond)) + " " + option("time-column", name)
+	return signalFlag(name, spell(p.clock)+" / "+decimal(p.perSecond)) + " " + option("time-column", name)
 }
 
 // doubtStep returns a message if the rows are not the system's time step apart. That
@@ -95,7 +119,7 @@ func (s *sample) doubtStep(d Description) string {
 		return ""
 	}
 	return fmt.Sprintf("%s puts the rows %.3g s apart, but each rate and integral takes the system's dt of %g, which scales its gain; if the column is right, use %s",
-		s.clock.name, p.usual/p.perSecond, d.Dt, p.flags(s.clock.name))
+		p.clock, p.usual/p.perSecond, d.Dt, p.flags())
 }
 
 // unevenSteps guesses that the rates and integrals should follow the clock from row
@@ -126,6 +150,6 @@ func (s *sample) unevenSteps(a *advice) []habit {
 	return []habit{{
 		mended: mended, rows: rows, factor: factor,
 		message: says(fmt.Sprintf("%s advances unevenly, and the inputs are explained better if each rate and integral follows it; use %s",
-			s.clock.name, p.flags(s.clock.name))),
+			p.clock, p.flags())),
 	}}
 }

@@ -67,7 +67,7 @@ type Log struct {
 
 // New returns an empty log.
 func New(d Description) *Log {
-	width := len(d.States) + len(d.Inputs) + len(d.Others)
+	width := len(d.States) + len(d.Inputs) + len(d.Others) + 1 // and the run
 	return &Log{Description: d, rows: excerpt.New(width, min(maxRows*width, maxNumbers))}
 }
 
@@ -79,7 +79,7 @@ func (l *Log) Add(follows bool, x, u []float64, others func() []float64) {
 		l.runs++
 	}
 	if l.rows.Wants() {
-		l.rows.Add(follows, x, u, others())
+		l.rows.Add(follows, x, u, others(), []float64{float64(l.runs)})
 	} else {
 		l.rows.Add(follows)
 	}
@@ -113,6 +113,10 @@ func (s *sample) search(ctx context.Context, a *advice, e Expert) []string {
 	// A reference that steps would pass for a change of law, so columns come first.
 	rows := span(0, s.len())
 	mended, law, parts := s.subtractColumns(ctx, rows)
+	// What is carried over from another run would pass for any of the faults below.
+	if doubt := mended.doubtRuns(ctx, law, a); doubt != "" {
+		return append(a.messages(), doubt)
+	}
 	habits, undone := mended.findHabits(ctx, law, a)
 	if parts != nil {
 		// A column that counts only in part does some good when it is subtracted whole.

@@ -178,6 +178,49 @@ func TestClockIsHeldAgainstTheTimeStep(t *testing.T) {
 	}
 }
 
+func TestRunsThatAreReadAsOne(t *testing.T) {
+	const length = 700
+	for _, c := range []struct {
+		name   string
+		value  func(row int) int
+		advice string
+	}{
+		{"ms", func(row int) int { return row % length * 100 }, "--signal 'seconds = ms / 1000' --time-column 'seconds'"},
+		{"t", func(row int) int { return row % length }, "--signal 'seconds = t / 10' --time-column 'seconds'"},
+		{"time", func(row int) int { return row % length * 2 / 3 }, "a file of its own"},
+		{"Trial no", func(row int) int { return row / length }, "--run-column 'Trial no'"},
+	} {
+		for _, signal := range []string{"rate(x1, 0)", "sum(x1)"} {
+			// The longer log is seen only in part.
+			for seed, rows := range []int{3 * length, 2 * maxRows} {
+				for _, afresh := range []bool{true, false} {
+					rng, r := Rand(uint64(seed)), &record{x: make([][]float64, 2), u: make([][]float64, 1)}
+					r.Description = Description{States: []string{"x1", "x2"}, Inputs: []string{"u"}, Signals: map[string]string{"x2": signal}, B: mat.NewDense(2, 1, nil), Dt: 0.1}
+					var x, logged, own float64
+					for row := range rows {
+						last, starts := x, afresh && row%length == 0 && row > 0
+						if x = 0.95*x + rng.NormFloat64(); starts {
+							x, own = x+20, 0
+						}
+						if isIntegral(signal) {
+							logged, own = logged+x, own+x
+						} else if logged = 10 * (x - last); !starts {
+							own = logged
+						}
+						r.x[0], r.x[1], r.u[0] = append(r.x[0], x), append(r.x[1], logged), append(r.u[0], -x-0.05*own+0.1*rng.NormFloat64())
+					}
+					r.column(c.name, func(row int) float64 { return float64(c.value(row)) })
+					if afresh {
+						expect(t, r, c.advice)
+					} else {
+						expect(t, r)
+					}
+				}
+			}
+		}
+	}
+}
+
 func TestStretchIsPlaced(t *testing.T) {
 	r := cart(t).run(t, flaws{noise: 0.01}, 1000, 1)
 	floats.AddConst(10*sizes(r.u)[0], r.u[0][400:700])

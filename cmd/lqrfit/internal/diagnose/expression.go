@@ -52,6 +52,9 @@ func mentions(expr, part string) bool {
 
 func isRate(expr string) bool { return strings.HasPrefix(expr, "rate(") }
 
+// isDifference reports whether expr is a rate that is spelled out with prev.
+func isDifference(expr string) bool { return strings.Contains(expr, " - prev(") }
+
 func isIntegral(expr string) bool {
 	return strings.HasPrefix(expr, "integral(") || strings.HasPrefix(expr, "sum(")
 }

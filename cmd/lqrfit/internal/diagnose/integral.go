@@ -93,7 +93,7 @@ func (s *sample) wanders(in input, l line) bool {
 	}
 	k, _ := leastSquares(gram(append(regressors, steps.values), rows))
 	e := steps.residuals(regressors, rows, k)
-	typical := stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(times(e, e))), nil) / normalRatio
+	typical := median(times(e, e)) / normalRatio
 	return typical > leastShare*l.unresolved()/l.free && 2*typical > stat.Variance(e, nil) && math.Abs(floats.Dot(e[1:], e[:len(e)-1])) < independent*floats.Dot(e, e)
 }
 

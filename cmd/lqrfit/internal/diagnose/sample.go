@@ -25,11 +25,13 @@ const (
 // sample is an excerpt, column by column. A repair makes a new one, which
 // shares the columns that it does not change.
 type sample struct {
-	states  []string
-	x       [][]float64
-	ones    []float64
-	inputs  []input
-	others  []column
+	states []string
+	x      [][]float64
+	ones   []float64
+	inputs []input
+	others []column
+	// clocks are named like a time. The clock is one that never falls, and so can place a row.
+	clocks  []column
 	clock   *column
 	filters []filter
 	// rates are the states that a signal computes as such.
@@ -39,6 +41,8 @@ type sample struct {
 
 	starts  []bool
 	numbers []int
+	// runs has the number of each row's run. Unlike starts, it takes no note of the excerpt's gaps.
+	runs []float64
 }
 
 type column struct {
@@ -58,8 +62,9 @@ func (l *Log) sample() *sample {
 	if rows < n+1+leastSpare {
 		return nil
 	}
-	all := l.rows.Columns(0, n+m+len(l.Others))
+	all := l.rows.Columns(0, n+m+len(l.Others)+1)
 	s := &sample{states: l.States, ones: dense.Filled(rows, 1), starts: l.rows.Starts(), numbers: l.rows.Numbers()}
+	s.runs = mat.Col(nil, n+m+len(l.Others), all)
 	for j, name := range slices.Concat(l.States, l.Inputs, l.Others) {
 		c := column{name, mat.Col(nil, j, all)}
 		switch {
@@ -78,7 +83,7 @@ func (l *Log) sample() *sample {
 	if s.inputs == nil {
 		return nil
 	}
-	s.takeClock()
+	s.takeClocks()
 	s.filters, s.rates = s.learnFilters(l.Description), l.computedBy(isRate)
 	return s
 }
@@ -170,5 +175,9 @@ func gather(columns [][]float64, rows []int) *dense.Matrix {
 }
 
 func pick(v []float64, rows []int) []float64 { return gather([][]float64{v}, rows).Data }
+
+func median(v []float64) float64 {
+	return stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(v)), nil)
+}
 
 func minus(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }

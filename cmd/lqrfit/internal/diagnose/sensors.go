@@ -5,11 +5,12 @@ import (
 	"slices"
 )
 
+// persistent is the correlation from which residuals are not white.
+const persistent = 0.15
+
 // doubtSensors returns a message if the fit found sensor noise in a log that should hold the
 // controller's very readings. That is what it makes of a habit that nothing names.
 func (s *sample) doubtSensors(ctx context.Context, e Expert, a *advice) string {
-	// A habit's residuals persist. Those of mere rounding seldom do, and then the fit is right to call it noise.
-	const persistent = 0.15
 	if !e.SensorNoise || a.computedBy(isRate) == nil && a.computedBy(isIntegral) == nil {
 		return ""
 	}
