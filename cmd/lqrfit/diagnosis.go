@@ -62,7 +62,7 @@ func (g *diagnosis) describe(naming, titles []string, positions []int) diagnose.
 	d := diagnose.Description{
 		Others: others[:min(len(others), diagnose.MaxOthers)], Columns: map[string]string{}, Limited: map[string]string{},
 		Signals: g.written.Signals, Where: g.written.Where, Affine: g.affine,
-		Timed: g.written.TimeColumn != "", B: b, Dt: g.system.Dt,
+		TimeColumn: g.written.TimeColumn, B: b, Dt: g.system.Dt,
 	}
 	n, extra := len(g.system.States), len(g.demos.extraColumns(g.system))
 	own, names := slices.Concat(g.system.States, g.system.Inputs), slices.Clone(naming[extra:])

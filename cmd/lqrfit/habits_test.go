@@ -25,6 +25,8 @@ type firmware struct {
 	// runs is the length of each run, after which the program and its clock start again.
 	runs  int
 	early bool
+	// window, if not zero, is the number of rows over which the rate is a plain difference.
+	window int
 	// jitter is that of the loop's period, and lateStamps that of its log alone, in milliseconds.
 	jitter, lateStamps int
 	// rateOfError says that the owner wrongly takes the speed to be that of the error.
@@ -43,6 +45,7 @@ func (f firmware) install(t *testing.T) (gain []float64) {
 	log.WriteString("ms,goal,angle,current,volts\n")
 	var angle, speed, current, read, rate, lagged, integral, volts, noise float64
 	var lastRow string
+	reads := make([]float64, f.window)
 	for row, ms, period := 0, 0, 10; row < 1200; row, ms = row+1, ms+period {
 		if f.runs > 0 && row%f.runs == 0 {
 			angle, speed = 0.3*rng.NormFloat64(), 0
@@ -51,6 +54,9 @@ func (f firmware) install(t *testing.T) (gain []float64) {
 		goal, dt, last := []float64{0, 0.8, -0.3, 0.4, -0.6, 0.2}[row/200], float64(period)/1000, read
 		read = encoder * math.Round(angle/encoder)
 		rate = (0.02*rate + read - last) / (0.02 + dt)
+		if reads = append(reads, read); f.window > 0 {
+			rate = (read - reads[row]) / (float64(f.window) * dt)
+		}
 		lagged = f.secondLag*lagged + (1-f.secondLag)*rate
 		miss, amps := read-cmp.Or(f.goalShare, 1)*goal, math.Round(1000*current+10*rng.NormFloat64())/1000
 		wanted := -20*miss - 3*lagged - 0.5*amps
@@ -120,6 +126,8 @@ func TestAdviceUndoesTheHabitsOfFirmware(t *testing.T) {
 			firmware: firmware{runs: 350, integrate: func(sum, step, _ float64) float64 { return sum + step }},
 			advised:  "--time-column=seconds",
 		},
+		"difference over 2 rows": {firmware: firmware{window: 2}, advised: "speed = (angle - prev(angle, 2)) / (2*0.01)"},
+		"difference over 5 rows": {firmware: firmware{window: 5}, advised: "speed = (angle - prev(angle, 5)) / (5*0.01)"},
 		"dead zone": {
 			firmware: firmware{shape: func(_ int, u, _, _ float64) float64 { return u + 0.8*sign(u) }},
 			advised:  "volts - 0.8*((volts > 0) - (volts < 0))",
@@ -177,6 +185,14 @@ func TestAHabitWithNoRemedyIsStillDoubted(t *testing.T) {
 				t.Errorf("got %s", stderr)
 			}
 		})
+	}
+}
+
+func TestADifferenceFollowsTheTimeColumn(t *testing.T) {
+	want := firmware{window: 4}.install(t)
+	rewrite(t, "s.json", func(text string) string { return strings.Replace(text, `"dt": 0.01`, `"dt": 0.02`, 1) })
+	if flags, got := followAdvice(t, "--system=s.json", "--demos=log.csv"); !near(got, want, 0.01) {
+		t.Errorf("%q gave %.4g", flags, got)
 	}
 }
 

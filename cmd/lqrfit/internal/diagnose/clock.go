@@ -61,7 +61,7 @@ type pace struct {
 
 // pace returns nil unless a rate or an integral takes the system's time step although the log has a clock.
 func (s *sample) pace(d Description) *pace {
-	if s.clocks == nil || d.Timed || d.Dt == 0 || d.computedBy(takesTimeStep) == nil {
+	if s.clocks == nil || d.TimeColumn != "" || d.Dt == 0 || d.computedBy(takesTimeStep) == nil {
 		return nil
 	}
 	clock := s.clocks[0]

@@ -43,8 +43,8 @@ type Description struct {
 	Where   string
 	// Affine says that the law being fitted has an offset.
 	Affine bool
-	// Timed says that a column gives rates and integrals their time step.
-	Timed bool
+	// TimeColumn gives rates and integrals their time step, unless it is "".
+	TimeColumn string
 	// B and Dt are the plant's. Dt is 0 if it is not known.
 	B  mat.Matrix
 	Dt float64

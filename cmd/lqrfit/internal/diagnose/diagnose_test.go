@@ -173,7 +173,7 @@ func TestClockIsHeldAgainstTheTimeStep(t *testing.T) {
 		expect(t, r)
 		r.Signals = map[string]string{"x2": "rate(x1, 0)"}
 		expect(t, r, advice...)
-		r.Timed = true
+		r.TimeColumn = "time"
 		expect(t, r)
 	}
 }
@@ -216,6 +216,24 @@ func TestRunsThatAreReadAsOne(t *testing.T) {
 						expect(t, r)
 					}
 				}
+			}
+		}
+	}
+}
+
+func TestSensorNoiseIsDoubtedUnlessTheErrorsAreWhite(t *testing.T) {
+	for lag, echo := range []float64{0, -0.4, 0.4, 0, -0.4} {
+		for _, signal := range []string{"rate(x1, 0)", "(x1 - prev(x1, 4)) / 0.4"} {
+			r, rng := cart(t).run(t, flaws{}, 1000, uint64(lag)), Rand(uint64(lag+100))
+			size, draws := 0.1*sizes(r.u)[0], make([]float64, lag)
+			for row := range r.u[0] {
+				draws = append(draws, rng.NormFloat64())
+				r.u[0][row] += size * (draws[row+lag] + echo*draws[row])
+			}
+			r.Signals = map[string]string{"x2": signal}
+			got := strings.Join(r.log().Warnings(t.Context(), Expert{SensorNoise: true}), "")
+			if strings.Contains(got, "--sensor-noise yes") != (echo != 0) {
+				t.Errorf("%s with an echo of %g after %d rows: got %q", signal, echo, lag, got)
 			}
 		}
 	}

@@ -79,6 +79,16 @@ func call(expr string) (function, arguments string, ok bool) {
 	return "", "", false
 }
 
+// firstArgument returns the arguments up to the first comma outside brackets.
+func firstArgument(arguments string) string {
+	for i, r := range arguments {
+		if r == ',' && strings.Count(arguments[:i], "(") == strings.Count(arguments[:i], ")") {
+			return arguments[:i]
+		}
+	}
+	return arguments
+}
+
 // computedBy returns the states whose signals are of a kind.
 func (d Description) computedBy(kind func(expr string) bool) (states []int) {
 	for j, name := range d.States {

@@ -50,7 +50,7 @@ func (s *sample) bestHabit(ctx context.Context, plain line, a *advice) (message 
 	loose := s.with(slack...)
 	whole, best := loose.fit(ctx, span(0, s.len()), true, nil), 0.0
 	mended = plain
-	for _, h := range slices.Concat(s.inputHabits(ctx, a), s.unevenSteps(a), s.heldIntegrals(a), s.scaledReferences(a), s.otherRates(ctx, a)) {
+	for _, h := range slices.Concat(s.inputHabits(ctx, a), s.unevenSteps(a), s.heldIntegrals(a), s.scaledReferences(a), s.otherRates(ctx, a), s.differences(a)) {
 		if len(h.rows) < len(loose.x)+leastSpare || float64(len(h.rows)) < leastKept*float64(s.len()) {
 			continue
 		}

@@ -40,7 +40,7 @@ func (s *sample) scaledReferences(a *advice) (habits []habit) {
 func (s *sample) otherRates(ctx context.Context, a *advice) (habits []habit) {
 	for _, j := range s.rates {
 		_, arguments, _ := call(a.Signals[a.States[j]])
-		source, _, _ := strings.Cut(arguments, ",")
+		source := firstArgument(arguments)
 		for _, c := range s.others {
 			reference := " - " + spell(c.name)
 			other, sign, kind := source+reference, -1.0, "error, not of the measurement"

@@ -50,7 +50,7 @@ func (s *sample) findSeams(d Description) (all []seams) {
 	for _, c := range s.clocks {
 		// A stamp that is merely out of order falls by a step or two.
 		step := median(pick(s.changes(c.values), following))
-		if rows := where(func(t int) bool { return c.values[t] < c.values[t-1]-leastSpare*step }); len(rows) > 0 && !d.Timed {
+		if rows := where(func(t int) bool { return c.values[t] < c.values[t-1]-leastSpare*step }); len(rows) > 0 && d.TimeColumn == "" {
 			all = append(all, seams{rows, true, c.name + " starts again within the log", s.restartRemedy(c, step, rows, d)})
 		}
 	}
