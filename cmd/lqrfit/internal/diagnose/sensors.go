@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// persistent is the correlation from which residuals are not white.
+// persistent is the correlation of neighbours from which residuals count as lasting.
 const persistent = 0.15
 
 // doubtSensors returns a message if the fit found sensor noise in a log that should hold the
@@ -28,14 +28,15 @@ func (s *sample) doubtSensors(ctx context.Context, e Expert, a *advice) string {
 // white reports whether the residuals of each input are unrelated to their recent past. A wrong
 // filter leaves correlations of either sign, and perhaps none between neighbours.
 func (s *sample) white(ctx context.Context, rows []int, affine bool) bool {
-	const lags, deviations = 16, 3.5
+	// An expert's own noise dilutes them, so any that chance cannot explain counts, unless it is tiny.
+	const lags, deviations, least = 16, 3.5, 0.05
 	for i, l := range s.fit(ctx, rows, affine, nil) {
 		// A habit most often makes residuals persist, so that needs no test against chance.
 		if l.correlation > persistent {
 			return false
 		}
 		e := s.inputs[i].residuals(s.regressors(), rows, l.k)
-		bound := max(persistent, deviations/math.Sqrt(l.free)) * floats.Dot(e, e)
+		bound := max(least, deviations/math.Sqrt(l.free)) * floats.Dot(e, e)
 		for lag := 1; lag <= min(lags, len(e)); lag++ {
 			if math.Abs(floats.Dot(e[lag:], e[:len(e)-lag])) > bound {
 				return false
