@@ -32,8 +32,8 @@ type Expert struct {
 	// of that order, whose coefficients are fitted. An input with limits gets at most one.
 	NoiseOrder int
 	// SensorNoise says that the logged states have white noise, of any size, that the
-	// expert did not see. Earlier rows then serve as instruments for them. In a transient
-	// whose errors are all the logger's, the rows at rest are left out instead.
+	// expert did not see. Earlier rows then serve as instruments for them. Where those are
+	// poor, as in one transient, the rows at rest are left out instead.
 	SensorNoise bool
 	// CheckBlocks allows for errors that none of the above describes. The log is cut into
 	// six blocks, and the gain is taken to be no more certain than their agreement shows.

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
@@ -130,6 +131,42 @@ func TestShuffledTransientHasNoSensorNoise(t *testing.T) {
 		}
 		if e := inferred(t, s.problem()).Expert; e.SensorNoise {
 			t.Errorf("case %d: found %+v", k, e)
+		}
+	}
+}
+
+// pushed returns a log of the double integrator, whose expert is late and clipped, under ten steps of its set point.
+func pushed(rng *rand.Rand, delay int, limit float64) scenario {
+	s := sampled("double integrator", 0.02, Rows{{0, 1}, {0, 0}}, Rows{{0}, {10}})
+	s.Q, s.R = rowsOf(identity(2, 1)), Rows{{1}}
+	k, x := s.optimalGain(), make([]float64, 2)
+	for t := range 2000 {
+		if t%200 == 0 {
+			x[0] += rng.NormFloat64()
+		}
+		s.X = append(s.X, x)
+		u := max(-limit, min(limit, floats.Dot(k.RawRowView(0), s.X[max(t-delay, 0)])))
+		s.U = append(s.U, []float64{u})
+		x = []float64{floats.Dot(s.A[0], x) + s.B[0][0]*u, floats.Dot(s.A[1], x) + s.B[1][0]*u}
+	}
+	return s
+}
+
+func TestFlawsAreFoundAmongPushes(t *testing.T) {
+	rng := Rand(1)
+	for k := range 6 {
+		late, noisy := pushed(rng, 4, 0.6), pushed(rng, 0, math.Inf(1))
+		for r := range late.X {
+			for j := range 2 {
+				late.X[r][j] = math.Round(1000*late.X[r][j]) / 1000
+				noisy.X[r][j] += 0.05 * rng.NormFloat64()
+			}
+		}
+		for _, s := range []scenario{late, noisy} {
+			found := inferred(t, s.problem()).Expert
+			if e := RelativeError(plainGain(t, s.problem(), found), s.optimalGain()); e > 0.05 {
+				t.Errorf("case %d: %+v leaves the gain %.2g off", k, found, e)
+			}
 		}
 	}
 }

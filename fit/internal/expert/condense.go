@@ -93,12 +93,12 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 	return c, nil
 }
 
-// prepare returns the series to fit. For a blurred transient with sensor noise, that is only its
-// stirring rows, and comes with the logger. Instruments would lose its first rows, which tell most.
+// prepare returns the series to fit. For a blurred transient with sensor noise and poor
+// instruments, that is only its stirring rows, and comes with the logger.
 func prepare(ctx context.Context, log *Log, f Flaws) (*series, *logger) {
 	if f.NoisyStates && f.reach() == 1 {
 		moving := newSeries(log.moving())
-		if g := moving.blurred(ctx, &account{Flaws: f}); g != nil {
+		if g := moving.blurred(ctx, &account{Flaws: f}); g != nil && !moving.instrumented() {
 			return moving.stirring(*g), g
 		}
 	}

@@ -39,12 +39,16 @@ func Infer(ctx context.Context, logs []*Log, stated Flaws, wanted Wanted) (*Find
 	if wanted.Saturation {
 		piles = withPiles(stages, piles)
 	}
-	reached := manyRows
-	if stages[0].Plant != nil && !slices.Equal(piles, stated.Limits) && stages[0].settles() {
-		// A transient is clipped only briefly, and a delay or a colour could stand in for that.
-		piles, reached = stages[0].clippedTransient(ctx, stated, piles), 0
+	assumed := stated
+	if s := stages[0]; s.Plant != nil && !slices.Equal(piles, stated.Limits) {
+		for input := range piles {
+			piles[input] = s.withoutRest(ctx, stated, input, piles[input])
+		}
+		if s.settles() {
+			assumed = s.withBrief(ctx, stated, piles)
+		}
 	}
-	assumed := withSure(stages, stated, piles, reached)
+	assumed = withSure(stages, assumed, piles, manyRows)
 	a, found := explain(assumed), new(Findings)
 	for input, limits := range stated.Limits {
 		if piles[input] != limits {

@@ -41,15 +41,17 @@ func inputOf(stages []*series, input int) (u []float64) {
 	return u
 }
 
-// clippedTransient returns those of the piles that a transient needs under the stated flaws alone.
-func (s *series) clippedTransient(ctx context.Context, stated Flaws, piles []Range) []Range {
-	plain, needed := s.explain(ctx, stated, stated.reach(), nil), make([]Range, len(piles))
-	for input, limits := range stated.Limits {
-		if needed[input] = s.withoutRest(ctx, stated, input, piles[input]); needed[input] != limits {
-			needed[input] = confirm(ctx, []*series{s}, plain, input, limits, needed[input])
+// withBrief returns f with those of the piles that a transient needs under the flaws of f alone.
+// It is clipped in few rows, and a delay or a colour could stand in for that.
+func (s *series) withBrief(ctx context.Context, f Flaws, piles []Range) Flaws {
+	stages, needed := []*series{s}, slices.Clone(f.Limits)
+	plain := s.explain(ctx, f, f.reach(), nil)
+	for input, limits := range f.Limits {
+		if piles[input] != limits {
+			needed[input] = confirm(ctx, stages, plain, input, limits, piles[input])
 		}
 	}
-	return needed
+	return withSure(stages, f, needed, 0)
 }
 
 // withoutRest returns the piles of an input, less one at the level where a transient comes to
@@ -59,10 +61,7 @@ func (s *series) withoutRest(ctx context.Context, f Flaws, input int, piles Rang
 	const deviations = 4
 	u, stated := s.inputs.Row(input), f.Limits[input]
 	levels := piles.levels(u)
-	rest, _ := levels.side(0)
-	if affine := s.X.Cols > s.Plant.Rows; affine {
-		rest, _ = levels.side(u[len(u)-1])
-	}
+	rest, _ := levels.side(s.rest(input))
 	others := piles
 	if rest > 0 {
 		others.Upper = stated.Upper

@@ -42,11 +42,15 @@ func (s *search) run(ctx context.Context) *account {
 	}
 	// Only an expert who acted on the logged values can do far better than their errors allow.
 	const exact = 0.02 // of the floor
-	if g := s.blurred(ctx, plain); g == nil || s.overFloor(*g, best) < exact {
-		return best
+	if g := s.blurred(ctx, plain); g != nil && !(s.overFloor(*g, best) < exact) {
+		plain.NoisyStates = sensors
+		return plain
 	}
-	plain.NoisyStates = sensors
-	return plain
+	// With sensor noise too, the gain is not fitted by whitening.
+	if best.Order > plain.Order && !best.NoisyStates && s.hidesMiss(plain, best) {
+		return plain
+	}
+	return best
 }
 
 // beyond returns the best account with more flaws than the plain one, or else that one.

@@ -18,15 +18,35 @@ import (
 // rests on the predictable part alone: this is two-stage least squares, with the
 // past as instruments, in its control-function form.
 func (s *series) innovations() *dense.Matrix {
-	if s.surprises != nil {
-		return s.surprises
+	if s.surprises == nil {
+		s.surprises = s.unpredicted(s.history(s.memory()))
 	}
-	// Longer memories average more of the noise, but with many instruments for each
-	// row the prediction starts to copy it.
-	const longestMemory, rowsPerInstrument = 3, 15
-	memory := s.rowsFrom(longestMemory) / (rowsPerInstrument * (s.states.Cols + s.U.Cols))
-	s.surprises = s.unpredicted(s.history(max(1, min(longestMemory, memory))))
 	return s.surprises
+}
+
+// instrumented reports whether earlier rows make good instruments. They must predict every direction
+// of the states far better than by chance, and must not share a row's error, as they do that of
+// a state which creeps through the steps of its rounding.
+func (s *series) instrumented() bool {
+	// This is the usual rule for the F statistic of the first stage.
+	const strong, white = 10, 0.7
+	x, w := s.X.T(), s.disturbances().T()
+	for j := range w.Rows {
+		if jitter(w.Row(j)) < white*rounding(x.Row(j)) {
+			return false
+		}
+	}
+	surprises := s.innovations()
+	shares, _ := dense.New(surprises.Cols, surprises.Cols).TMul(surprises, surprises).SymEigen()
+	unpredicted, instruments := slices.Max(shares), s.memory()*(s.states.Cols+s.U.Cols)
+	return (1-unpredicted)*float64(len(s.Age)) > strong*unpredicted*float64(instruments)
+}
+
+// memory returns the number of earlier rows that serve as instruments. More average more of
+// the noise, but with many instruments for each row the prediction starts to copy it.
+func (s *series) memory() int {
+	const longest, rowsPerInstrument = 3, 15
+	return max(1, min(longest, s.rowsFrom(longest)/(rowsPerInstrument*(s.states.Cols+s.U.Cols))))
 }
 
 // unforced returns the part of each row's states that earlier disturbances of

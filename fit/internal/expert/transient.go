@@ -10,14 +10,25 @@ import (
 	"github.com/lqrfit/lqrfit/internal/dense"
 )
 
-// blurred returns the logger if the log is made of transients, and its errors are all that the
+// allowance is the factor by which a squared error may exceed the logger's floor, which is a rough figure.
+const allowance = 3
+
+// hidesMiss reports whether the colour of a only hides a wrong gain, since the plain account
+// leaves no more than the logger's errors, and the gain of a leaves far more. A miss along
+// one mode of the loop decays with that mode, just as coloured noise would.
+func (s *series) hidesMiss(plain, a *account) bool {
+	const far = 10
+	g := s.logger()
+	return s.overFloor(g, plain) < allowance && s.overFloor(g, a) > far*allowance
+}
+
+// blurred returns the logger if the log is one transient, and its errors are all that the
 // account leaves, which must have no delay or colour. Otherwise it returns nil.
 //
 // The states of a transient move almost in step, and then hardly at all. The logger's errors
 // can pass for motion there, and a wrong gain, delay, colour or limit can fit better than the
 // truth by passing on less of them.
 func (s *series) blurred(ctx context.Context, plain *account) *logger {
-	const allowance = 3 // the floor is a rough figure
 	if s.Plant == nil || plain.Delay > 0 || plain.Order > 0 {
 		return nil
 	}
@@ -36,25 +47,35 @@ func (s *series) blurred(ctx context.Context, plain *account) *logger {
 	return &g
 }
 
-// settles reports whether the log is made of transients: whether some signal does its
-// moving in a few rows. The measure is a kurtosis, but of the products of neighbouring
-// rows, to which a stray value adds little.
+// settles reports whether the log is one transient: whether each input does nearly all its
+// moving within one half of it. A log with pushes all through excites the plant well enough
+// for the usual tests.
 func (s *series) settles() bool {
-	const kurtosis = 6 // twice that of a steady log, and that of a decay over six time constants
-	for _, signals := range []*dense.Matrix{s.inputs, s.X.T()} {
-		for i := range signals.Rows {
-			v, fourths := signals.Row(i), 0.0
-			mean, variance := stat.PopMeanVariance(v, nil)
-			for t := 1; t < len(v); t++ {
-				product := (v[t] - mean) * (v[t-1] - mean) / variance
-				fourths += product * product
-			}
-			if fourths > kurtosis*float64(len(v)) {
-				return true
-			}
+	const nearlyAll = 0.9
+	rows := len(s.Age)
+	moved := make([]float64, rows+1)
+	for i := range s.inputs.Rows {
+		u, rest := s.inputs.Row(i), s.rest(i)
+		for t, v := range u {
+			moved[t+1] = moved[t] + (v-rest)*(v-rest)
+		}
+		most := 0.0
+		for t := rows / 2; t <= rows; t++ {
+			most = max(most, moved[t]-moved[t-rows/2])
+		}
+		if most < nearlyAll*moved[rows] {
+			return false
 		}
 	}
-	return false
+	return true
+}
+
+// rest returns the level at which a transient leaves an input.
+func (s *series) rest(input int) float64 {
+	if affine := s.X.Cols > s.Plant.Rows; affine {
+		return s.U.At(s.U.Rows-1, input)
+	}
+	return 0
 }
 
 // undisturbed reports whether the log is a free response that the plain account fits
