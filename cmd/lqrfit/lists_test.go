@@ -116,6 +116,7 @@ func TestListsOfNamesAreNeverOverruled(t *testing.T) {
 			"partial":           {[][]byte{x, u, names("states", xs[:1], raw(xs[1:])), names("inputs", us)}, "", "no column named"},
 			"too long":          {[][]byte{x, bareU, names("names", xs[:1], raw(xs), time)}, "", "nothing shows"},
 			"rivals":            {[][]byte{x, bareU, names("a", backwards), names("b", l.states)}, "", "nothing shows"},
+			"of outputs":        {variables: [][]byte{bareX, bareU, matrix("Y", backwards), names("output_names", backwards)}},
 			"by position":       {[][]byte{matrix("data", slices.Concat(backwards, l.inputs)), names("states", backwards)}, "", "nothing shows"},
 		} {
 			writeFiles(t, map[string]string{"s.json": l.system(), "log.mat": string(file.File(shuffled(rng, c.variables)...))})

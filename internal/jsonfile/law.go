@@ -7,9 +7,9 @@ import (
 	"github.com/lqrfit/lqrfit/internal/lazy"
 )
 
-// statePattern matches the state or its estimate, at the present step. It leaves
+// statePattern matches the state or its estimate, or its deviation. It leaves
 // out x0, x_eq and all else that could be a reference.
-const statePattern = `(?:(?:d|δ|\\?delta_?)?x(?:_?hat|_?est|_?aug|\x{302})?|\\hat\{?x\}?|state)(?:_?[tk]|_\{[tk]\}|\([tkni]\)|\[[tkni]\])?`
+const statePattern = `(?:(?:d|δ|\\?delta_?)?x(?:_?hat|_?est|_?aug|_?err|_?tilde|\x{302}|\x{303})?|\\hat\{?x\}?|state)(?:_?[tk]|_\{[tk]\}|\((?::,)?[tkni](?:-\w+)?\)|\[(?::,)?[tkni](?:-\w+)?\])?`
 
 // maxLaw bounds the work of parsing, far above any formula.
 const maxLaw = 1000
@@ -20,7 +20,7 @@ var (
 	// starred matches a star that is part of a name, as in x*, and no product.
 	starred = lazy.Regexp(`\*\s*([-+−–)]|$)`)
 	// remark matches words after the formula.
-	remark = lazy.Regexp(`\s(?:\([\pL\s'-]+\)|(?:where|with|for)\s.*)$|\.$`)
+	remark = lazy.Regexp(`\s(?:\([\pL\s'-]+\)|(?:where|with|for)\s.*|\(see\s.*)$|\s*(?:%|#|//).*$|\.$`)
 	state  = lazy.Regexp(`^` + statePattern + `$`)
 	// product matches K, as in K_t or K[k], and then the state or a bracket.
 	product = lazy.Regexp(`^k(?:_\w+?|_\{\w+\}|\[\w\]|\(\w\))?(` + statePattern + `|\(.*\))$`)

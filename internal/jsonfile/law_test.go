@@ -18,6 +18,8 @@ func TestSpellingsOfTheLaw(t *testing.T) {
 		"u = K*(x_ref(t) - x(t))": {-1, 1}, "u[k] = K(r[k] - x[k])": {-1, 1}, "u = K(x - x_r)": {1, 1}, "u(t) = -K x(t)": {-1, 1},
 		"u = -Kx (MATLAB's convention)": {-1, 1}, "LQR: u = -K*x;": {-1, 1}, "u = -Kx, with K = dlqr(A, B, Q, R)": {-1, 1},
 		"u = clip(-K @ x, -1, 1)": {-1, 1}, "u = -Kx + K x_ref": {-1, 1}, "u = -Kx + Nr - offset": {-1, -1}, "u = -kx - k": {-1, -1},
+		"u = -K x  % MATLAB": {-1, 1}, "u = -K x # lqr": {-1, 1}, "u = -K x (see eq. 3)": {-1, 1}, "u = -K*x(:,k)": {-1, 1},
+		"u = -Kx[k-1]": {-1, 1}, "u = -K @ x_err": {-1, 1}, "u = -K x̃": {-1, 1},
 		"-u = Kx": {}, "u + Kx = 0": {}, "u = -Kx + a - b": {}, "u = K(x - offset)": {}, "u = Kx - Kx": {}, "u = -(Kx": {},
 		"u = K(r - y)": {}, "u = -K x_ref": {}, "u = Ke, e = r - x": {}, "": {},
 	} {

@@ -22,7 +22,7 @@ func readArrays(ctx context.Context, r io.Reader, format arrays.Format, spec Spe
 	}
 	w := workspace{spec: spec}
 	w.gather("", variables)
-	w.lists = nameLists(w.texts, spec)
+	w.lists = w.nameLists()
 	a, err := w.arrange()
 	if err != nil {
 		return Report{}, err

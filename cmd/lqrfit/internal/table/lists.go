@@ -48,11 +48,19 @@ type nameList struct {
 
 var listSuffix = lazy.Regexp(`_?(names?|labels|columns)$`)
 
+var ofOutputs = lazy.Regexp(`(?i)^(y|yout|output|measurement|observation)s?$`)
+
 // nameLists returns the texts that may name signals.
-func nameLists(texts []*arrays.Variable, spec Spec) []*nameList {
+func (w *workspace) nameLists() []*nameList {
+	// Outputs often have the names of states, in an order of their own.
+	outputsApart := slices.ContainsFunc(w.signals, func(s signalArray) bool { return usualNames[strings.ToLower(s.Name)] == "x" }) &&
+		slices.ContainsFunc(w.signals, func(s signalArray) bool { return ofOutputs().MatchString(s.Name) })
 	var binding, others []*nameList
-	for _, v := range texts {
-		l := newNameList(v, spec)
+	for _, v := range w.texts {
+		l := newNameList(v, w.spec)
+		if outputsApart && l.held["u"] == nil && ofOutputs().MatchString(l.subject) {
+			continue
+		}
 		// A single word is more often a label or a unit.
 		if len(l.names) == 1 && usualNames[l.subject] == "" && len(l.held) == 0 {
 			continue
