@@ -1,6 +1,7 @@
 package fit_test
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -168,5 +169,31 @@ func TestFlawsAreFoundAmongPushes(t *testing.T) {
 				t.Errorf("case %d: %+v leaves the gain %.2g off", k, found, e)
 			}
 		}
+	}
+}
+
+func TestDegenerateTransientsEndInGainOrInputError(t *testing.T) {
+	rng, fitted := Rand(1), 0
+	const logs = 400
+	for k := range logs {
+		r := recording{quantum: math.Pow(10, float64(1-k%5)), sensors: 0.01 * float64(k%2), limit: 0.5 * float64(k%3)}
+		s := []scenario{doubleIntegrator(), laneKeeping()}[rng.IntN(2)].transient(t, rng, r, 1+rng.IntN(80))
+		zeroed, constant := rng.IntN(6), float64(rng.IntN(2))
+		for _, x := range s.X {
+			for j := range min(len(x), zeroed-2) {
+				x[j] = constant
+			}
+		}
+		p := s.problem()
+		p.Affine, p.Expert.SensorNoise = rng.IntN(2) == 0, rng.IntN(2) == 0
+		result, err := plain(t.Context(), inferred(t, p))
+		if _, refused := errors.AsType[*fit.InputError](err); err != nil && !refused {
+			t.Errorf("case %d: %v", k, err)
+		} else if err == nil && mat.Norm(result.Policy.Gain(), 2) < math.Inf(1) {
+			fitted++
+		}
+	}
+	if fitted < 2*logs/3 {
+		t.Errorf("fitted only %d of %d", fitted, logs)
 	}
 }

@@ -134,14 +134,16 @@ func newSeries(l *Log) *series {
 	return s
 }
 
-// fromBasis returns the matrix that turns a gain in the series' basis into one on X, or
-// nil if the states are dependent.
+// fromBasis returns the matrix that turns a gain in the series' basis into one on X. If the
+// states are dependent, that is the least gain.
 func (s *series) fromBasis() *dense.Matrix {
-	inverse := dense.Identity(s.X.Cols)
-	if s.basis.Rows < s.X.Cols || !s.basis.Clone().Solve(inverse) {
-		return nil
+	// With columns of unit length, the basis has orthogonal rows.
+	scale := dense.New(s.X.Cols, s.X.Cols).TMul(s.basis, s.basis).UnitDiagonal()
+	scaled, squares := s.basis.Clone().ScaleBy(nil, scale), make([]float64, s.basis.Rows)
+	for i := range squares {
+		squares[i] = floats.Dot(scaled.Row(i), scaled.Row(i))
 	}
-	return inverse
+	return scaled.T().ScaleBy(scale, dense.Reciprocals(squares))
 }
 
 // sorted reports whether some input only ever rises, or only falls. Either the rows

@@ -74,10 +74,8 @@ func jitter(w []float64) float64 {
 // floor returns the mean squared error that the logger alone would give the law l.
 func (s *series) floor(g logger, l *law) float64 {
 	sum := g.inputs[l.input] * g.inputs[l.input]
-	if inverse := s.fromBasis(); inverse != nil {
-		for j, k := range dense.Product(inverse, dense.Column(l.gain())).Data {
-			sum += k * k * g.states[j] * g.states[j]
-		}
+	for j, k := range dense.Product(s.fromBasis(), dense.Column(l.gain())).Data {
+		sum += k * k * g.states[j] * g.states[j]
 	}
 	return sum
 }

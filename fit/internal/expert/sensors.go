@@ -124,10 +124,10 @@ func ordered(x, w []float64) bool { return floats.Dot(w, w) < float64(len(x))*st
 // state alone explains. This is Frisch's bound.
 func (s *series) immune(a *account) bool {
 	const harmless = 0.02
-	inverse := s.fromBasis()
-	if inverse == nil {
+	if s.basis.Rows < s.X.Cols {
 		return false
 	}
+	inverse := s.fromBasis()
 	for _, l := range a.laws {
 		free := s.scatterOf(l, true)
 		root := factor(free.gram)

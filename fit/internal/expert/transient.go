@@ -29,7 +29,7 @@ func (s *series) hidesMiss(plain, a *account) bool {
 // can pass for motion there, and a wrong gain, delay, colour or limit can fit better than the
 // truth by passing on less of them.
 func (s *series) blurred(ctx context.Context, plain *account) *logger {
-	if s.Plant == nil || plain.Delay > 0 || plain.Order > 0 {
+	if s.Plant == nil || s.states.Cols == 0 || plain.Delay > 0 || plain.Order > 0 {
 		return nil
 	}
 	prompt := Flaws{Limits: plain.Limits}
@@ -142,7 +142,7 @@ func (s *series) deblur(g logger, l *law, covariance *dense.Matrix) *dense.Matri
 	const trusted, nothing = 0.5, 1e3
 	free, inverse := s.scatterOf(l, true), s.fromBasis()
 	root := factor(free.gram)
-	if inverse == nil || root == nil {
+	if root == nil {
 		return covariance
 	}
 	// In the units in which the free rows' Gram matrix is I.
