@@ -50,13 +50,14 @@ func (r *Reader) Law() Law {
 func ParseLaw(text string) (l Law, understood bool) {
 	if len(text) <= maxLaw {
 		text = strings.ToLower(strings.TrimSpace(text))
-		for _, formula := range []string{text, remark().ReplaceAllString(text, "")} {
-			if l, understood = parseFormula(formula); understood {
-				return l, true
-			}
+		if l, understood = parseFormula(text); !understood {
+			l, understood = parseFormula(remark().ReplaceAllString(text, ""))
 		}
 	}
-	return Law{1, 1}, false
+	if !understood {
+		return Law{1, 1}, false
+	}
+	return l, true
 }
 
 // parseFormula takes a sum with one term in K and the state. The other terms stand for the offset.

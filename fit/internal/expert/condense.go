@@ -39,8 +39,8 @@ func (c *Condensed) DesignEffects(count float64) []float64 {
 // Condense fits the flaws f to the log. If checked, the gain is held to be no more
 // certain than the blocks of the log agree.
 func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed, error) {
-	s, blur := prepare(ctx, log, f)
-	if blur != nil {
+	s, g := prepare(ctx, log, f)
+	if g != nil {
 		log, f.NoisyStates = s.Log, false
 	}
 	a, n, m := s.explain(ctx, f, f.reach(), nil), s.states.Cols, log.U.Cols
@@ -67,8 +67,8 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 		}
 		s.complete(completed.U, l)
 		covariance, all, free := p.covariance(checked), s.scatterOf(l, false), s.scatterOf(l, true)
-		if blur != nil {
-			covariance = s.deblur(*blur, l, covariance)
+		if g != nil {
+			covariance = s.deblur(*g, free, covariance)
 		}
 		least := leastNoise * s.sizes[l.input]
 		squares := max(free.squares/free.weight, least*least) * all.weight
@@ -98,8 +98,8 @@ func Condense(ctx context.Context, log *Log, f Flaws, checked bool) (*Condensed,
 func prepare(ctx context.Context, log *Log, f Flaws) (*series, *logger) {
 	if f.NoisyStates && f.reach() == 1 {
 		moving := newSeries(log.moving())
-		if g := moving.blurred(ctx, &account{Flaws: f}); g != nil && !moving.instrumented() {
-			return moving.stirring(*g), g
+		if b := moving.blurred(ctx, &account{Flaws: f}); b != nil && !moving.instrumented() {
+			return b.stirring, &b.logger
 		}
 	}
 	return newSeries(log), nil

@@ -73,10 +73,12 @@ func (s *series) withoutRest(ctx context.Context, f Flaws, input int, piles Rang
 	}
 	f.Limits = slices.Clone(f.Limits)
 	f.Limits[input] = others
-	if s.blurred(ctx, s.explain(ctx, f, f.reach(), nil)) != nil {
+	a := s.explain(ctx, f, f.reach(), nil)
+	own := slices.IndexFunc(a.laws, func(l *law) bool { return l.input == input })
+	if idle := own < 0; idle || s.blurred(ctx, a) != nil {
 		return others
 	}
-	l := s.bestLaw(ctx, f, input, f.reach(), nil)
+	l := a.laws[own]
 	s.predict(l)
 	clearly, missed := max(limit.Band*(slices.Max(u)-slices.Min(u)), deviations*math.Sqrt(s.floor(s.logger(), l))), 0
 	for t, mean := range s.scratch.mean {

@@ -35,14 +35,14 @@ func (s *search) run(ctx context.Context) *account {
 	if !s.wanted.Delay && !s.wanted.Colour && !s.wanted.NoisyStates || !s.affords(s.stated, s.stated.reach()) {
 		return plain
 	}
-	best := s.beyond(ctx, plain)
-	sensors := s.stated.NoisyStates || s.wanted.NoisyStates && !s.immune(plain)
+	s.wanted.NoisyStates = s.wanted.NoisyStates && !s.immune(plain)
+	best, sensors := s.beyond(ctx, plain), s.stated.NoisyStates || s.wanted.NoisyStates
 	if best == plain && sensors == plain.NoisyStates {
 		return plain
 	}
 	// Only an expert who acted on the logged values can do far better than their errors allow.
 	const exact = 0.02 // of the floor
-	if g := s.blurred(ctx, plain); g != nil && !(s.overFloor(*g, best) < exact) {
+	if b := s.blurred(ctx, plain); b != nil && !(s.overFloor(b.logger, best) < exact) {
 		plain.NoisyStates = sensors
 		return plain
 	}
@@ -54,7 +54,7 @@ func (s *search) run(ctx context.Context) *account {
 }
 
 // beyond returns the best account with more flaws than the plain one, or else that one.
-func (s search) beyond(ctx context.Context, plain *account) *account {
+func (s *search) beyond(ctx context.Context, plain *account) *account {
 	if s.sorted() {
 		return plain
 	}
@@ -66,7 +66,6 @@ func (s search) beyond(ctx context.Context, plain *account) *account {
 		return plain
 	}
 
-	s.wanted.NoisyStates = s.wanted.NoisyStates && !s.immune(plain)
 	// Either kind of noise can pass for a delay, or hide one, so delays are tried with each.
 	jittery, noises := s.jittery(), s.noises()
 	var starts []*account

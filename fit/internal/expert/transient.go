@@ -22,13 +22,19 @@ func (s *series) hidesMiss(plain, a *account) bool {
 	return s.overFloor(g, plain) < allowance && s.overFloor(g, a) > far*allowance
 }
 
-// blurred returns the logger if the log is one transient, and its errors are all that the
+// blur holds the logger of a transient, and the rows that stand clear of its errors.
+type blur struct {
+	logger
+	stirring *series
+}
+
+// blurred returns the blur if the log is one transient, and its errors are all that the
 // account leaves, which must have no delay or colour. Otherwise it returns nil.
 //
 // The states of a transient move almost in step, and then hardly at all. The logger's errors
 // can pass for motion there, and a wrong gain, delay, colour or limit can fit better than the
 // truth by passing on less of them.
-func (s *series) blurred(ctx context.Context, plain *account) *logger {
+func (s *series) blurred(ctx context.Context, plain *account) *blur {
 	if s.Plant == nil || s.states.Cols == 0 || plain.Delay > 0 || plain.Order > 0 {
 		return nil
 	}
@@ -44,7 +50,7 @@ func (s *series) blurred(ctx context.Context, plain *account) *logger {
 	if a := live.explain(ctx, prompt, 0, nil); math.IsInf(a.deviance(), 0) || !(live.overFloor(g, a) < allowance) {
 		return nil
 	}
-	return &g
+	return &blur{g, live}
 }
 
 // settles reports whether the log is one transient: whether each input does nearly all its
@@ -134,20 +140,19 @@ func (s *series) stirring(g logger) *series {
 	return newSeries(out)
 }
 
-// deblur returns the covariance of the gain of l, widened for the share that the logger has in
+// deblur returns the covariance of a gain, widened for the share that the logger has in
 // each direction of the states' motion. Its errors weaken the gain, and more rows do not average
 // that away. So the gain stays uncertain by as much as the residuals allow, which is Frisch's bound.
-func (s *series) deblur(g logger, l *law, covariance *dense.Matrix) *dense.Matrix {
+func (s *series) deblur(g logger, free scatter, covariance *dense.Matrix) *dense.Matrix {
 	// The shares are rough, so from a half on the motion may all be the logger's, and says nothing.
 	const trusted, nothing = 0.5, 1e3
-	free, inverse := s.scatterOf(l, true), s.fromBasis()
 	root := factor(free.gram)
 	if root == nil {
 		return covariance
 	}
 	// In the units in which the free rows' Gram matrix is I.
 	out := root.CholeskySolve(root.T())
-	noise := dense.Product(inverse, out).ScaleBy(g.states, nil)
+	noise := dense.Product(s.fromBasis(), out).ScaleBy(g.states, nil)
 	shares, directions := dense.New(noise.Cols, noise.Cols).TMul(noise, noise).Scale(free.weight).SymEigen()
 	to, from := dense.Product(out, directions), dense.New(noise.Cols, noise.Cols).TMul(directions, root)
 	spread := dense.New(from.Rows, from.Rows).MulT(dense.Product(from, covariance), from)
